@@ -1,0 +1,1 @@
+"""The hydrology. Nothing here imports QGIS or Qt."""

@@ -1,0 +1,1 @@
+"""Errors, progress, column names, and the seam to rasters and GeoPackages."""

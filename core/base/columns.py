@@ -1,0 +1,74 @@
+"""Public column names, and the return periods behind the quantile columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .errors import InputError
+
+OK = "ok"
+GEOMETRY = "geometry"
+RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0, 10000.0)
+CONFIDENCE_LIMITS = (0.05, 0.95)
+
+
+def quantile_column(period: float, prefix: str = "q") -> str:
+    """`q_100`, and `q_2_33` for 2.33 years."""
+    return f"{prefix}_{period:.10g}".replace(".", "_")
+
+
+def quantile_columns(periods: Iterable[float]) -> list[str]:
+    return [quantile_column(period) + end for period in periods for end in ("", "_lo", "_hi")]
+
+
+def quantile_cells(
+    periods: Sequence[float], floods: np.ndarray, limits: np.ndarray | None = None
+) -> dict[str, float]:
+    """One row's quantiles. `limits` holds the lower and the upper confidence limits."""
+    if limits is None:
+        limits = np.full((2, len(periods)), np.nan)
+    return dict(zip(quantile_columns(periods), np.vstack([floods, limits]).T.ravel().tolist()))
+
+
+def non_exceedance(periods: float | Sequence[float] | np.ndarray) -> np.ndarray:
+    return 1 - 1 / np.asarray(periods, dtype=float)
+
+
+def split_list(text: str | None) -> list[str]:
+    """The items of text such as `a, b; c`, once each."""
+    return list(dict.fromkeys(item.strip() for item in re.split("[,;]", text or "") if item.strip()))
+
+
+def parse_return_periods(periods: str | Iterable[float]) -> tuple[float, ...]:
+    items = split_list(periods) if isinstance(periods, str) else list(periods)
+    try:
+        numbers = sorted({float(item) for item in items})
+    except ValueError:
+        numbers = []
+    if not numbers or not all(1 < number <= 1e8 for number in numbers):
+        raise InputError(
+            f"The return periods '{periods}' cannot be used. Give years above 1, separated by commas "
+            "and without thousands separators, such as 10,100,1000."
+        )
+    return tuple(numbers)
+
+
+def join_notes(*notes: str) -> str:
+    return "; ".join(dict.fromkeys(note for note in notes if note))
+
+
+def safe_name(name: str) -> str:
+    """A user's label as a column name."""
+    return re.sub(r"\W+", "_", name.strip().lower()).strip("_") or "unnamed"
+
+
+def id_order(gauge: str) -> tuple[int, int, str]:
+    """Sort key that puts gauge 9 before gauge 10."""
+    return (0, int(gauge), gauge) if gauge.isdecimal() and len(gauge) < 30 else (1, 0, gauge)
+
+
+def year_label(year: int, year_start: int) -> str:
+    return str(year) if year_start == 1 else f"{year}/{(year + 1) % 100:02d}"

@@ -1,0 +1,98 @@
+"""Coordinate systems, given as WKT or as text such as `EPSG:27700`."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+
+from .errors import InputError
+
+WGS84 = "EPSG:4326"
+# Up to this error of scale, a projection's own lengths and areas are used as true.
+SCALE_TOLERANCE = 0.01
+
+
+@lru_cache(maxsize=32)
+def parse(crs: str) -> pyproj.CRS:
+    try:
+        return pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(f"'{crs[:60]}' is not a known coordinate system. Use a code such as EPSG:27700.") from None
+
+
+def is_geographic(crs: str | None) -> bool:
+    return bool(crs and parse(crs).is_geographic)
+
+
+def metres_per_unit(crs: str | None) -> float:
+    return parse(crs).axis_info[0].unit_conversion_factor if crs else 1.0
+
+
+def transform(x: np.ndarray, y: np.ndarray, source: str | None, target: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """Coordinates with no stated system stay as they are. Those that cannot be transformed become NaN."""
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if not source or not target or source == target or not x.size:
+        return x, y
+    transformer = _transformer(source, target)
+    # Older pyproj takes an array of one element for a scalar, which numpy deprecates.
+    moved = np.array(transformer.transform(*((x, y) if x.size > 1 else (x.tolist(), y.tolist()))))
+    moved[:, ~np.isfinite(moved).all(axis=0)] = np.nan
+    return moved[0], moved[1]
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(parse(source), parse(target), always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"Coordinates in '{parse(source).name}' cannot be transformed to '{parse(target).name}'. "
+            "Give the layers coordinate systems that are tied to the Earth."
+        ) from None
+
+
+def ground_steps(
+    x: np.ndarray, y: np.ndarray, step_x: float, step_y: float, crs: str
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Width and height (m) and area (m²) on the ellipsoid of small map rectangles centred on the points."""
+    system = parse(crs)
+    geod, degrees = system.get_geod(), system.geodetic_crs.to_wkt()
+    sides = []
+    for dx, dy in ((step_x / 2, 0.0), (0.0, step_y / 2)):
+        lon_a, lat_a = transform(x - dx, y - dy, crs, degrees)
+        lon_b, lat_b = transform(x + dx, y + dy, crs, degrees)
+        latitude = np.radians(lat_a + lat_b) / 2
+        squash = 1 - geod.es * np.sin(latitude) ** 2
+        east = np.radians((lon_b - lon_a + 180) % 360 - 180) * geod.a * np.cos(latitude) / np.sqrt(squash)
+        sides.append((east, np.radians(lat_b - lat_a) * geod.a * (1 - geod.es) / squash**1.5))
+    (east_x, north_x), (east_y, north_y) = sides
+    return np.hypot(east_x, north_x), np.hypot(east_y, north_y), np.abs(east_x * north_y - north_x * east_y)
+
+
+def is_true_to_scale(x: np.ndarray, y: np.ndarray, crs: str | None) -> bool:
+    """Whether map lengths around the points are ground lengths, which fails for degrees and web Mercator."""
+    if not crs or parse(crs).geodetic_crs is None:
+        return True
+    if is_geographic(crs):
+        return False
+    width, height, _ = ground_steps(x, y, 1.0, 1.0, crs)
+    return not np.any(np.abs(np.r_[width, height] / metres_per_unit(crs) - 1) > SCALE_TOLERANCE)
+
+
+def local_plane(x: np.ndarray, y: np.ndarray, crs: str | None) -> str | None:
+    """A system in which lengths and areas around the points are true: `crs` itself where it will do."""
+    if is_true_to_scale(x, y, crs):
+        return crs
+    lon, lat = transform(x, y, crs, WGS84)
+    if np.isnan(lon).all():
+        return crs
+    middle = np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(lon)))))
+    return f"+proj=laea +lon_0={middle:.1f} +lat_0={np.nanmean(lat):.1f} +datum=WGS84 +units=m"
+
+
+def plane_km(x: np.ndarray, y: np.ndarray, crs: str | None) -> np.ndarray:
+    """Points as rows of kilometres on a plane, for distances."""
+    plane = local_plane(x, y, crs)
+    return np.column_stack(transform(x, y, crs, plane)) * metres_per_unit(plane) / 1000

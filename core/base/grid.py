@@ -1,0 +1,79 @@
+"""North-up raster grids, and the true size of their cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from . import crs as systems
+
+Window = tuple[slice, slice]
+
+
+@dataclass(frozen=True)
+class Grid:
+    west: float
+    north: float
+    step_x: float
+    step_y: float
+    rows: int
+    columns: int
+    crs: str | None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east, north."""
+        east, south = self.to_map(np.array(self.rows), np.array(self.columns))
+        return self.west, float(south), float(east), self.north
+
+    def to_map(self, row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x and y. Whole rows and columns are cells' north-western corners."""
+        return self.west + column * self.step_x, self.north - row * self.step_y
+
+    def to_cells(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Fractional row and column."""
+        return (self.north - y) / self.step_y, (x - self.west) / self.step_x
+
+    def window(self, rows: np.ndarray, columns: np.ndarray, margin: int = 0) -> Window:
+        """The part of the grid that holds the fractional positions. It may be empty."""
+
+        def span(positions: np.ndarray, size: int) -> slice:
+            low, high = np.floor(positions.min()) - margin, np.ceil(positions.max()) + margin
+            return slice(int(np.clip(low, 0, size)), int(np.clip(high, 0, size)))
+
+        return span(rows, self.rows), span(columns, self.columns)
+
+    def cut(self, window: Window) -> Grid:
+        rows, columns = window
+        return replace(
+            self,
+            west=self.west + columns.start * self.step_x,
+            north=self.north - rows.start * self.step_y,
+            rows=rows.stop - rows.start,
+            columns=columns.stop - columns.start,
+        )
+
+    @cached_property
+    def cell_sizes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each row, its cells' width and height in m and their area in km²."""
+        x, y = self.to_map(np.arange(self.rows) + 0.5, np.full(self.rows, self.columns / 2))
+        if not self.crs or systems.is_true_to_scale(x, y, self.crs):
+            unit = np.full(self.rows, systems.metres_per_unit(self.crs))
+            return unit * self.step_x, unit * self.step_y, unit**2 * self.step_x * self.step_y / 1e6
+        width, height, area = systems.ground_steps(x, y, self.step_x, self.step_y, self.crs)
+        return width, height, area / 1e6
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Floating-point values with NaN for nodata, unless a function says otherwise."""
+
+    values: np.ndarray
+    grid: Grid
+    source: str = "raster"

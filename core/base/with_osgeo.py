@@ -1,0 +1,145 @@
+"""The file seam on GDAL's own bindings. Only `geofiles` calls this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from osgeo import gdal, gdal_array, ogr, osr
+
+from . import crs as systems
+from .columns import GEOMETRY
+from .table import FLAG, REAL, TEXT, WHOLE, Table, column_kind, plain_values
+
+GEOMETRY_TYPES = {"Point": ogr.wkbPoint, "MultiLineString": ogr.wkbMultiLineString, "MultiPolygon": ogr.wkbMultiPolygon}
+FIELD_TYPES = {TEXT: ogr.OFTString, WHOLE: ogr.OFTInteger64, REAL: ogr.OFTReal, FLAG: ogr.OFTInteger}
+
+
+@contextmanager
+def _checked() -> Iterator[None]:
+    """Raise on any GDAL failure, without `UseExceptions`, which would change it for all of QGIS."""
+    failures: list[str] = []
+    gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
+    try:
+        yield
+    except AttributeError:  # GDAL returned None for what it could not open or make
+        if not failures:
+            raise
+    finally:
+        gdal.PopErrorHandler()
+    if failures:
+        raise OSError(failures[0])
+
+
+def _open(path: str, kind: int) -> Any:
+    dataset = gdal.OpenEx(path, kind | gdal.OF_VERBOSE_ERROR)
+    if dataset is None:
+        raise OSError("not a known format")
+    return dataset
+
+
+def _reference(crs: str | None) -> Any:
+    return osr.SpatialReference(systems.parse(crs).to_wkt()) if crs else None
+
+
+def describe(path: str) -> tuple:
+    with _checked():
+        dataset = _open(path, gdal.OF_RASTER)
+        band = dataset.GetRasterBand(1)
+        shape = dataset.RasterYSize, dataset.RasterXSize
+        found = dataset.GetGeoTransform(), shape, dataset.GetProjection(), band.GetScale() or 1, band.GetOffset() or 0
+    return found
+
+
+def read_band(path: str, box: tuple[int, int, int, int], shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    with _checked():
+        dataset = _open(path, gdal.OF_RASTER)
+        band = dataset.GetRasterBand(1)
+        values, valid = (part.ReadAsArray(*box, shape[1], shape[0]) for part in (band, band.GetMaskBand()))
+    return values, valid
+
+
+def write_band(path: str, values: np.ndarray, transform: tuple, crs: str | None, nodata: float) -> None:
+    with _checked():
+        kind = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype.type)
+        options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"]
+        dataset = gdal.GetDriverByName("GTiff").Create(path, values.shape[1], values.shape[0], 1, kind, options)
+        dataset.SetGeoTransform(transform)
+        if crs:
+            dataset.SetSpatialRef(_reference(crs))
+        dataset.GetRasterBand(1).SetNoDataValue(float(nodata))
+        dataset.GetRasterBand(1).WriteArray(values)
+        del dataset  # closing writes the last blocks, and may fail
+
+
+def layer_names(path: str) -> list[str]:
+    with _checked():
+        dataset = _open(path, gdal.OF_VECTOR)
+        names = [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
+    return names
+
+
+def read_layer(path: str, name: str | None) -> tuple[pd.DataFrame, str | None, str | None]:
+    with _checked():
+        dataset = _open(path, gdal.OF_VECTOR)
+        layer = dataset.GetLayer(name or 0)
+        if layer is None:
+            raise OSError(f"it has no layer {name or ''}")
+        fields, rows, shapes = layer.schema, [], []
+        for feature in layer:
+            rows.append([feature.GetField(index) for index in range(len(fields))])
+            shape = feature.GetGeometryRef()
+            shapes.append(bytes(shape.GetLinearGeometry().ExportToWkb()) if shape else None)
+        frame = pd.DataFrame(
+            {
+                field.GetName(): pd.Series([row[index] for row in rows], dtype=_field_kind(field))
+                for index, field in enumerate(fields)
+            }
+        )
+        reference, kind = layer.GetSpatialRef(), ogr.GT_Flatten(layer.GetGeomType())
+        defined = reference and not reference.GetName().startswith("Undefined")
+        crs = reference.ExportToWkt() if defined else None
+    if kind == ogr.wkbNone:
+        return frame, None, None
+    frame[GEOMETRY] = pd.Series(shapes, dtype=object)
+    return frame, crs, ogr.GeometryTypeToName(kind).replace(" ", "")
+
+
+def _field_kind(field: Any) -> str:
+    if field.GetSubType() == ogr.OFSTBoolean:
+        return FLAG
+    return {ogr.OFTInteger: WHOLE, ogr.OFTInteger64: WHOLE, ogr.OFTReal: REAL}.get(field.GetType(), TEXT)
+
+
+def write_geopackage(path: str, layers: Mapping[str, Table]) -> None:
+    with _checked():
+        dataset = gdal.GetDriverByName("GPKG").Create(path, 0, 0, 0, gdal.GDT_Unknown)
+        dataset.StartTransaction()
+        for name, table in layers.items():
+            _write_layer(dataset, name, table)
+        dataset.CommitTransaction()
+        del dataset
+
+
+def _write_layer(dataset: Any, name: str, table: Table) -> None:
+    kind = GEOMETRY_TYPES[table.geometry_type] if table.geometry_type else ogr.wkbNone
+    layer = dataset.CreateLayer(name, _reference(table.crs), kind)
+    attributes = table.attributes
+    for column in attributes:
+        field = ogr.FieldDefn(column, FIELD_TYPES[column_kind(attributes[column])])
+        if column_kind(attributes[column]) == FLAG:
+            field.SetSubType(ogr.OFSTBoolean)
+        layer.CreateField(field)
+    definition = layer.GetLayerDefn()
+    shapes = table.frame[GEOMETRY].tolist() if table.geometry_type else [None] * len(attributes)
+    for shape, *values in zip(shapes, *(plain_values(attributes[column]) for column in attributes)):
+        feature = ogr.Feature(definition)
+        for index, value in enumerate(values):
+            if value is not None:
+                feature.SetField2(index, value)
+        if isinstance(shape, bytes):
+            feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(shape))
+        layer.CreateFeature(feature)

@@ -1,0 +1,1 @@
+"""Catchment means and fractions, rainfall indices and kriging."""

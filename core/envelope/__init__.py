@@ -1,0 +1,1 @@
+"""Effective years, envelope curves and the mixed bounded distribution."""

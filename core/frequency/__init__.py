@@ -1,0 +1,1 @@
+"""L-moments, distributions and fits at one site."""

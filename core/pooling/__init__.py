@@ -1,0 +1,1 @@
+"""Descriptor sets, groups, homogeneity, cross-correlation and the index flood."""

@@ -1,0 +1,1 @@
+"""Agency files and tables, read into gauges and annual maxima, and their screening."""

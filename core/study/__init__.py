@@ -1,0 +1,1 @@
+"""The whole chain from inputs to design floods, and its file."""

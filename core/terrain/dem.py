@@ -1,0 +1,75 @@
+"""Reading a DEM, and burning rivers into it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from shapely import wkb
+
+from ..base import memory, shapes
+from ..base.columns import GEOMETRY
+from ..base.errors import InputError, listing
+from ..base.geofiles import PathLike, RasterFile, open_raster
+from ..base.grid import Raster
+from ..base.progress import Progress
+from ..base.table import Table
+
+BYTES_PER_CELL = 50
+MOST_CELLS = 2_000_000_000  # cells are numbered in 32 bits
+# Nothing on land lies outside these heights, in metres or in feet.
+LOWEST, HIGHEST = -1500, 30_000
+FILL_VALUES_IN_RANGE = (-999, -999.9, 9999)
+BURN_DEPTH = 10.0
+
+
+def check_fits_in_memory(file: RasterFile) -> None:
+    cells = file.grid.rows * file.grid.columns
+    most = min(memory.usable_bytes() // BYTES_PER_CELL, MOST_CELLS)
+    if cells > most:
+        raise InputError(
+            f"{file.name} has {cells:,} cells and needs about {cells * BYTES_PER_CELL / 1e9:,.1f} GB of memory. "
+            f"This computer can route {most:,} cells, about {math.isqrt(most):,} by {math.isqrt(most):,}. Clip it to "
+            f"the catchments, or resample it to cells {math.ceil(math.sqrt(cells / most))} times as wide."
+        )
+
+
+def read_dem(path: PathLike, progress: Progress | None = None) -> Raster:
+    """Heights in metres, with undeclared fill values turned into nodata."""
+    file = open_raster(path)
+    check_fits_in_memory(file)
+    dem = file.read()
+    heights = dem.values
+    low, high = np.fmin.reduce(heights, axis=None), np.fmax.reduce(heights, axis=None)
+    if low < -500 or high > 9000:
+        fill = (heights < LOWEST) | (heights > HIGHEST) | np.isin(heights, np.float32(FILL_VALUES_IN_RANGE))
+        if fill.any():
+            (progress or Progress()).warn(
+                f"{file.name}: {fill.sum():,} cells hold {listing((f'{v:g}' for v in np.unique(heights[fill])), 3)}, "
+                "which is no height on land. They are treated as nodata. Declare the nodata value to confirm it."
+            )
+            heights[fill] = np.nan
+    if np.isnan(heights).all():
+        raise InputError(f"{file.name} holds no heights: every cell is nodata.")
+    return dem
+
+
+def burn_rivers(dem: Raster, rivers: Table, depth: float = BURN_DEPTH) -> Raster:
+    """A copy of the DEM that is `depth` metres lower under the lines."""
+    grid = dem.grid
+    under = np.zeros(grid.shape, dtype=bool)
+    for shape in rivers.frame[GEOMETRY].dropna() if rivers.geometry_type else ():
+        for line in shapes.parts(wkb.loads(shape), "LineString"):
+            vertices = shapes.move(line, rivers.crs, grid.crs)
+            if not np.isfinite(vertices).all():
+                continue
+            rows, columns = grid.to_cells(*vertices.T)
+            along = np.r_[0, np.cumsum(np.hypot(np.diff(rows), np.diff(columns)))]
+            samples = np.linspace(0, along[-1], int(3 * along[-1]) + 2)
+            row, column = (np.floor(np.interp(samples, along, axis)).astype(int) for axis in (rows, columns))
+            inside = (row >= 0) & (row < grid.rows) & (column >= 0) & (column < grid.columns)
+            under[row[inside], column[inside]] = True
+    if not under.any():
+        raise InputError(f"No line of {rivers.source} crosses {dem.source}. Check its coordinate system.")
+    return replace(dem, values=dem.values - under * dem.values.dtype.type(depth))

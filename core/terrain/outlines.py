@@ -1,0 +1,62 @@
+"""Polygons around sets of labelled cells, at a cost that grows with their perimeter."""
+
+from __future__ import annotations
+
+import numpy as np
+from shapely.geometry import MultiPolygon, Point, Polygon
+
+from ..base import shapes
+from ..base.grid import Grid
+
+
+class Outlines:
+    """All borders between the labels of a framed array. Label 0 is the background."""
+
+    def __init__(self, labels: np.ndarray, grid: Grid) -> None:
+        self._grid, self._width = grid, labels.shape[1]
+        width, flat = self._width, labels.ravel()
+        # A vertex has the index of the cell to its south-east. Edges run east, south, west and north,
+        # with their own cell on the right.
+        below = np.flatnonzero(flat[width:] != flat[:-width]) + width
+        right = np.flatnonzero(flat[1:] != flat[:-1]) + 1
+        keys = np.r_[below * 4, right * 4 + 1, (below + 1) * 4 + 2, (right + width) * 4 + 3]
+        own = flat[np.r_[below, right - 1, below - width, right]]
+        other = flat[np.r_[below - width, right, below, right - 1]]
+        order = np.argsort(own, kind="stable")
+        self._keys, self._other = keys[order], other[order]
+        self._starts = np.searchsorted(own[order], np.arange(labels.max() + 2))
+
+    def around(self, members: list[int]) -> bytes:
+        """The valid multipolygon, as WKB, that covers the cells with these labels."""
+        edges = np.concatenate([np.arange(self._starts[label], self._starts[label + 1]) for label in members])
+        rings = self._rings(np.sort(self._keys[edges[~np.isin(self._other[edges], members)]]))
+        shells: list[tuple] = [(Polygon(ring), ring, []) for ring, inside in rings if inside is None]
+        for ring, inside in rings:
+            if inside is not None:
+                holders = [shell for shell in shells if len(shells) == 1 or shell[0].intersects(Point(inside))]
+                min(holders, key=lambda shell: shell[0].area)[2].append(ring)
+        whole = MultiPolygon([Polygon(ring, holes) if holes else shell for shell, ring, holes in shells])
+        return shapes.polygons(whole.wkb).wkb
+
+    def _rings(self, keys: np.ndarray) -> list[tuple[np.ndarray, np.ndarray | None]]:
+        """Each ring's corners and, for a hole, a point on it that no other ring passes."""
+        vertex, heading = np.divmod(keys, 4)
+        end = vertex + np.array([1, self._width, -1, -self._width])[heading]
+        # Where cells touch at a corner, the right turn keeps them apart.
+        right_turn = np.minimum(np.searchsorted(keys, end * 4 + (heading + 1) % 4), len(keys) - 1)
+        turns = keys[right_turn] == end * 4 + (heading + 1) % 4
+        following = np.where(turns, right_turn, np.searchsorted(keys, end * 4)).tolist()
+        rings = []
+        for first in range(len(keys)):
+            walk, edge = [], first
+            while following[edge] >= 0:
+                walk.append(edge)
+                following[edge], edge = -1, following[edge]
+            if walk:
+                turn = (heading[walk] - np.roll(heading[walk], 1)) % 4
+                row, column = np.divmod(vertex[walk][turn > 0], self._width)
+                corners = np.column_stack(self._grid.to_map(row - 1, column - 1))
+                is_hole = (turn == 3).sum() > (turn == 1).sum()
+                step = np.sign(corners[1] - corners[0]) * (self._grid.step_x, self._grid.step_y)
+                rings.append((corners, corners[0] + step / 2 if is_hole else None))
+        return rings

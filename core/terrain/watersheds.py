@@ -1,0 +1,71 @@
+"""What lies upstream of a set of outlet cells, which may be nested."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.progress import Progress
+from . import d8
+
+
+@dataclass(frozen=True)
+class Watersheds:
+    """Outlet i has the label i + 1, and every other array here is indexed by label.
+
+    A cell has the label of the first outlet that it reaches, or 0.
+    """
+
+    labels: np.ndarray
+    next_downstream: np.ndarray
+    members: list[list[int]]
+    longest_path_m: np.ndarray
+    source_cell: np.ndarray
+
+
+def watersheds(flow: d8.FlowGrid, outlets: np.ndarray, progress: Progress) -> Watersheds:
+    """Search upstream from all the distinct `outlets` at once."""
+    count = len(outlets) + 1
+    labels = np.zeros(flow.directions.size, dtype=np.int32)
+    labels[outlets] = np.arange(1, count)
+    next_downstream, to_next = np.zeros(count, dtype=int), np.zeros(count)
+    longest, source = np.zeros(count), np.r_[0, outlets]
+    front, label, travelled = outlets, np.arange(1, count), np.zeros(len(outlets))
+    while front.size:
+        progress.step(0.5)
+        front, receiver = flow.donors(front)
+        label, travelled = label.take(receiver), travelled.take(receiver) + flow.lengths(front)
+        met = labels.take(front)
+        if met.any():
+            gauged = met > 0
+            next_downstream[met[gauged]], to_next[met[gauged]] = label[gauged], travelled[gauged]
+            front, label, travelled = front[~gauged], label[~gauged], travelled[~gauged]
+        labels[front] = label
+        further = np.flatnonzero(travelled > longest.take(label))
+        further = further[np.argsort(travelled[further], kind="stable")]
+        longest[label[further]], source[label[further]] = travelled[further], front[further]
+
+    members = [[label] for label in range(count)]
+    for upper in _upstream_first(next_downstream):
+        lower = next_downstream[upper]
+        members[lower] += members[upper]
+        if longest[upper] + to_next[upper] > longest[lower]:
+            longest[lower], source[lower] = longest[upper] + to_next[upper], source[upper]
+    return Watersheds(labels.reshape(flow.directions.shape), next_downstream, members, longest, source)
+
+
+def _upstream_first(next_downstream: np.ndarray) -> np.ndarray:
+    depth, below = np.zeros(len(next_downstream), dtype=int), next_downstream
+    while below.any():
+        depth, below = depth + (below > 0), next_downstream[below]
+    return np.argsort(-depth, kind="stable")[: np.count_nonzero(depth)]
+
+
+def labels_at_edges(labels: np.ndarray, directions: np.ndarray) -> tuple[set[int], set[int]]:
+    """The labels that reach the raster's edge, and those that touch nodata within it."""
+    at_edge = np.r_[labels[1], labels[-2], labels[:, 1], labels[:, -2]]
+    void = np.pad(directions[1:-1, 1:-1] == d8.NODATA, 1)
+    void = void[:-2] | void[1:-1] | void[2:]
+    at_void = labels[1:-1, 1:-1][void[:, :-2] | void[:, 1:-1] | void[:, 2:]]
+    return set(np.unique(at_edge).tolist()), set(np.unique(at_void[at_void > 0]).tolist())
