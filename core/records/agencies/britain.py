@@ -1,0 +1,102 @@
+"""The National River Flow Archive's series, WINFAP's AM, PT and CD3 files, and FEH descriptors."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...base.columns import safe_name
+from .. import dates as calendar
+from ..series import ANNUAL, CONTINUOUS, MONTHLY, PEAK, POT, Content
+from .common import File, cell, number
+
+GRIDS = {"GB": "EPSG:27700", "IRELAND": "EPSG:29903", "NI": "EPSG:29903"}
+GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+RENAMED = {"dtm_area": "area_km2", "area": "area_km2", "altbar": "altbar_m", "dplbar": "dplbar_km", "ldp": "ldp_km", "urbext2000": "urbext"}
+NRFA_SERIES = {"gdf": (CONTINUOUS, ""), "ndf": (CONTINUOUS, ""), "amax-flow": (ANNUAL, PEAK), "pot-flow": (POT, PEAK), "gmf": (MONTHLY, "monthly_mean")}
+
+
+def _descriptors(pairs: list[tuple[str, str]]) -> dict[str, Any]:
+    values = {RENAMED.get(safe_name(name), safe_name(name)): number(text) for name, text in pairs}
+    return {name: value for name, value in values.items() if value >= 0 and name not in ("id", "name")}
+
+
+def winfap(file: File) -> Content:
+    sections: dict[str, list[list[str]]] = {}
+    rows: list[list[str]] = []
+    for line in map(str.strip, file.text.split("\n")):
+        if line.startswith("["):
+            rows = sections.setdefault(line.strip("[],").lower(), [])
+        elif line:
+            rows.append([part.strip() for part in line.split(",")])
+    gauge, content = sections["station number"][0][0], Content()
+    for name, step in (("am values", ANNUAL), ("pot values", POT)):
+        if name in sections:
+            dates, values = ([cell(row, position) for row in sections[name]] for position in (0, 1))
+            series = file.series(gauge, dates, values, "m3/s", step, PEAK, own_year_start=10)
+            content.series.append(replace(series, unused=np.where(_rejected(series.dates, sections), "rejected by the agency", "").astype(object)))
+    if "descriptors" in sections:
+        details = {row[0].upper(): row[1:] for name in ("cds details", "descriptors", "suitability") for row in sections.get(name, [])}
+        facts = _descriptors([(row[0], row[1]) for row in sections["descriptors"] if len(row) == 2])
+        facts.update(id=gauge, name=" at ".join(", ".join(details[part]) for part in ("NAME", "LOCATION") if part in details))
+        for key, prefix in (("IHDTM NGR", ""), ("CENTROID NGR", "centroid_")):
+            if key in details:
+                grid, x, y = details[key][:3]
+                facts.update({"crs": GRIDS[grid.upper()], f"{prefix}x": number(x), f"{prefix}y": number(y)})
+        if "POOLING" in details:
+            facts["use_for_pooling"] = details["POOLING"][0].upper() == "YES"
+        content.gauges.append(facts)
+    return content
+
+
+def _rejected(dates: np.ndarray, sections: dict[str, list[list[str]]]) -> np.ndarray:
+    rejected, years, days = np.zeros(len(dates), dtype=bool), calendar.hydrological_years(dates, 10), calendar.days(dates)
+    if "am values" in sections:
+        # The year turns at 09:00, so a peak on 1 October may close the year before.
+        closes = (dates[:, 1] == 10) & (dates[:, 2] == 1) & (years == np.r_[years[1:], 0]) & ~np.isin(years - 1, years)
+        for row in sections.get("am rejected", []):
+            rejected |= (years - closes >= int(row[0])) & (years - closes <= int(row[-1]))
+    else:
+        for row in sections.get("pot rejected", []):
+            first, last = calendar.days(calendar.parse_dates(np.array(row[:2], dtype=object), "", "dmy"))
+            rejected |= (days >= first) & (days <= last)
+    return rejected
+
+
+def feh_xml(file: File) -> Content:
+    """Read by patterns: the part that we need is flat, and no entity of a foreign file gets expanded."""
+    block = re.split("</?CatchmentDescriptors", file.text, flags=re.I)[1]
+    facts = _descriptors(re.findall(r"<(\w{1,30})>([-\d.eE]{1,30})</", block))
+    places = [dict(re.findall(r'(\w{1,30})="([^"]*)"', part.partition(">")[0])) for part in block.split("<CatchmentCentroid")]
+    for place, prefix in zip(places, ("", "centroid_")):
+        facts.update({"crs": GRIDS[place["grid"].upper()], f"{prefix}x": number(place["x"]), f"{prefix}y": number(place["y"])})
+    station = re.search(r'<(?:nrfaid|station_?id|id)>\s*(\w+)\s*<', file.text, re.I)
+    fallback = places[0].get("mgr") or places[0].get("ngr") or file.source.rpartition(".")[0]
+    return Content(gauges=[{**facts, "id": station[1] if station else fallback}])
+
+
+def grid_reference(reference: str) -> dict[str, Any]:
+    """A lettered reference such as SU6422591613, on the British grid or, with one letter, the Irish."""
+    found = re.fullmatch(r"([A-HJ-Z]{1,2})((?:\d\d){1,5})", reference.replace(" ", "").upper())
+    if not found:
+        return {}
+    letters, digits = found[1].removeprefix("I"), found[2]
+    x, y = (-1_000_000, -500_000) if len(letters) == 2 else (0, 0)
+    for letter, size in zip(reversed(letters), (100_000, 500_000)):
+        row, column = divmod(GRID_LETTERS.index(letter), 5)
+        x, y = x + column * size, y + (4 - row) * size
+    half = len(digits) // 2
+    x, y = x + int(digits[:half].ljust(5, "0")), y + int(digits[half:].ljust(5, "0"))
+    return {"x": x, "y": y, "crs": GRIDS["GB" if len(letters) == 2 else "NI"]}
+
+
+def nrfa_series(file: File) -> Content:
+    gauge, rows = file.field("^station,id,"), file.dated_rows(",")
+    step, kind = NRFA_SERIES.get(file.field("^dataType,id,").lower(), ("", ""))
+    dates, values, flags = ([cell(row, position) for row in rows] for position in range(3))
+    series = file.series(gauge, dates, values, file.field("^dataType,units,"), step, kind, flags=flags, own_year_start=10)
+    facts = {"id": gauge, "name": file.field("^station,name,"), **grid_reference(file.field("^station,gridReference,"))}
+    return Content([series], [facts])

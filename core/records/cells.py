@@ -1,0 +1,105 @@
+"""A table's cells as text, numbers and yes-or-no values."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError
+from ..base.table import Table
+from .options import ReadOptions, option
+
+SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+MARKS = {"point": (".", ","), "comma": (",", ".")}
+NUMBER = {
+    name: re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:\{group}\d{{3}})+|\d+)(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][-+]?\d+)?", re.A)
+    for name, (mark, group) in MARKS.items()
+}
+SPREADSHEET_ERROR = re.compile(r"#\w+/0!")
+YES = {"true", "t", "yes", "y", "1", "ja", "j", "oui", "si", "wahr", "vrai", "x"}
+NO = {"false", "f", "no", "n", "0", "nein", "non", "falsch", "faux"}
+NOTHING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
+
+
+def texts(table: Table, column: str | None) -> np.ndarray:
+    """Empty text where a cell or the whole column is missing. A stored 1234.0 is `1234`."""
+    if column is None:
+        return np.full(len(table.frame), "", dtype=object)
+    cells = table.frame[column]
+    return np.array([_text(cell, gap) for cell, gap in zip(cells.tolist(), cells.isna().tolist())], dtype=object)
+
+
+def _text(cell: object, gap: bool) -> str:
+    if gap:
+        return ""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+def identifiers(table: Table, column: str | None) -> np.ndarray:
+    """Ids without the guards that spreadsheets put around text."""
+    codes, distinct = pd.factorize(texts(table, column))
+    return np.array([re.sub(r"""^(?:="(.*)"|'(\d+))$""", r"\1\2", cell) for cell in distinct], dtype=object)[codes]
+
+
+def switches(table: Table, column: str | None) -> np.ndarray:
+    """True unless a cell says no."""
+    words = [word.lower().removesuffix(".0") for word in texts(table, column)]
+    for row, word in zip(table.frame.index, words):
+        if word not in YES and word not in NO and word not in NOTHING:
+            raise InputError(f"{table.source}, row {row}: '{word}' in column {column} must be true or false.")
+    return np.array([word not in NO for word in words], dtype=bool)
+
+
+def numbers(table: Table, column: str | None, options: ReadOptions | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The values, and which cells hold digits but no number. Those, and words such as `n/a`, give NaN."""
+    if column is not None and table.frame[column].dtype.kind in "biuf":
+        values = table.frame[column].astype(float).to_numpy(copy=True)
+        return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+    codes, distinct = pd.factorize(texts(table, column))
+    tidy = [_tidy(cell) for cell in distinct]
+    decimal = (options or ReadOptions()).decimal
+    if decimal == "auto":
+        decimal = _decimal_mark(table, column, tidy, codes)
+    mark, group = MARKS[decimal]
+    values = np.array(
+        [float(cell.replace(group, "").replace(mark, ".")) if NUMBER[decimal].fullmatch(cell) else np.nan for cell in tidy]
+    )
+    values[np.isinf(values)] = np.nan
+    has_digit = [bool(re.search(r"\d", cell)) and not SPREADSHEET_ERROR.match(cell) for cell in tidy]
+    return values[codes], (np.isnan(values) & np.array(has_digit, dtype=bool))[codes]
+
+
+def _tidy(cell: str) -> str:
+    return SPACES.sub("", cell).replace("−", "-")
+
+
+def _votes(cells: list[str]) -> int:
+    """How many more cells can only be read with a decimal point than only with a comma."""
+    return sum(bool(NUMBER["point"].fullmatch(cell)) - bool(NUMBER["comma"].fullmatch(cell)) for cell in cells)
+
+
+def _decimal_mark(table: Table, column: str | None, cells: list[str], codes: np.ndarray) -> str:
+    """The column decides, then the rest of the table. Only 1,234 and 1.234 can be read both ways."""
+    marked = [cell for cell in cells if ("," in cell or "." in cell) and not cell.startswith("-99")]
+    votes = _votes(marked)
+    doubtful = [cell for cell in marked if all(form.fullmatch(cell) for form in NUMBER.values())]
+    if doubtful and not votes:
+        others = (table.frame[other].iloc[:2000] for other in table.attributes if other != column)
+        votes = sum(_votes([_tidy(cell) for cell in other if isinstance(cell, str)]) for other in others)
+    if votes or not doubtful:
+        return "comma" if votes < 0 else "point"
+    mark = "comma" if "," in doubtful[0] else "point"
+    whole = [cell for cell in cells if cell.isdecimal()]
+    delimiter = table.frame.attrs.get("delimiter")
+    usual = mark == ("comma" if delimiter == ";" else "point")
+    if any(len(cell) > 3 for cell in whole) or (mark == "point" and usual):
+        return mark
+    if (usual or mark == "point") and len(whole) <= len(doubtful) / 10:
+        return mark
+    row = table.frame.index[int(np.argmax(codes == cells.index(doubtful[0])))]
+    raise InputError(
+        f"{table.source}, row {row}: '{doubtful[0]}' in column {column} may have a decimal {mark} or a thousands "
+        f"separator. Set {option('decimal')} to point or comma."
+    )

@@ -1,0 +1,29 @@
+"""Matching gauge ids between tables that a spreadsheet may have treated as numbers."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ..base.errors import listing
+from ..base.progress import Progress
+
+
+def _as_number(gauge: str) -> str:
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", gauge)
+    return number[1] if number else gauge
+
+
+def match_ids(ids: Iterable[str], known: Iterable[str], source: str, progress: Progress) -> dict[str, str]:
+    """Each id's spelling among `known`: 01234, 1234 and 1234.0 match where that is the only reading."""
+    own, theirs = set(ids), set(known)
+    unmatched: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    for side, spare in enumerate((own - theirs, theirs - own)):
+        for gauge in spare:
+            unmatched[_as_number(gauge)][side].append(gauge)
+    pairs = {ours[0]: others[0] for ours, others in unmatched.values() if len(ours) == len(others) == 1}
+    if pairs:
+        matched = listing((f"{ours} as {other}" for ours, other in sorted(pairs.items())), 3)
+        progress.warn(f"{source}: ids that differ only in leading zeros or '.0' were matched ({matched}).")
+    return {gauge: pairs.get(gauge, gauge) for gauge in own}

@@ -1,0 +1,189 @@
+"""Files, folders and tables to annual maxima, peaks over a threshold and facts about gauges."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Union
+
+import numpy as np
+import pandas as pd
+
+from ..base.columns import OK, id_order
+from ..base.errors import InputError, listing
+from ..base.geofiles import PathLike
+from ..base.progress import Progress
+from ..base.table import Table, result_frame
+from . import agencies, files, names
+from . import dates as calendar
+from .annual import annual_maxima, labelled
+from .gauges import from_facts, gauge_table
+from .ids import match_ids
+from .options import ReadOptions, option
+from .plain import has_records, table_series
+from .series import ANNUAL, DAILY_MEAN, PEAK, POT, SCALED, Content, Series, joined
+
+Source = Union[PathLike, Table]
+Sources = Union[Source, Sequence[Source]]
+SUMMARY = ["file", "format", "id", "step", "kind", "n_values", "first_date", "last_date", "largest_value", "largest_date", "status"]
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`sources` has a row for each series as it was read, and for each file that could not be."""
+
+    maxima: pd.DataFrame
+    peaks: pd.DataFrame
+    gauges: Table
+    sources: pd.DataFrame
+    series: list[Series]
+    name: str
+
+
+def import_records(sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None) -> Imported:
+    """Read whatever is given. Among several files, one that cannot be read is reported and the rest go on."""
+    options, progress = options or ReadOptions(), progress or Progress()
+    items = expand(sources)
+    content, summary, failures = Content(), [], []
+    for item in progress.part(0, 0.7).each(items):
+        try:
+            read = _read(item, options, progress)
+        except InputError as error:
+            failures.append(error)
+            summary.append({"file": _name(item), "status": str(error)})
+            continue
+        content.series += read.series
+        content.gauges += read.gauges
+        summary += [_summary(series) for series in read.series]
+        if not read.series:
+            summary += [{"file": _name(item), "id": fact["id"], "step": "descriptors", "status": OK} for fact in read.gauges]
+    if len(failures) == len(items):
+        raise failures[0]
+    for failure in failures:
+        progress.warn(f"Not imported: {failure}")
+    name = listing(map(_name, items), 2)
+    maxima = [annual_maxima(series, options, progress) for series in progress.part(0.7, 1).each(_best_series(content.series, progress))]
+    peaks = [labelled(series, options.year_start) for series in content.series if series.step == POT]
+    sources_frame = result_frame(summary, SUMMARY, text=set(SUMMARY) - {"n_values", "largest_value"}, whole=["n_values"])
+    return Imported(maxima_frame(maxima), maxima_frame(peaks), from_facts(content.gauges, name), sources_frame, content.series, name)
+
+
+def read_gauges(
+    sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None, crs: str | None = None
+) -> Table:
+    """The gauge table, from a table or from agency files."""
+    options, progress, items = options or ReadOptions(), progress or Progress(), expand(sources)
+    table = items[0]
+    if not isinstance(table, Table):
+        content = files.read_content(table, options, progress)
+        if len(items) > 1 or (isinstance(content, str) and agencies.recognise(content)):
+            table = import_records(items, options, progress).gauges
+        else:
+            tables = [files.text_table(content, _name(table))] if isinstance(content, str) else content
+            if not tables:
+                raise InputError(f"{table} holds no table.")
+            table = max(tables, key=lambda sheet: (bool(names.find(sheet, "id")), not has_records(sheet)))
+    chosen = any(names.plain(column) == names.plain(options.id_column) for column in table.attributes)
+    return gauge_table(table, options if chosen else replace(options, id_column=""), progress, crs)
+
+
+def expand(sources: Sources) -> list[Source]:
+    """The tables and files, with each folder replaced by all the files in it."""
+    found: list[Source] = []
+    for item in sources if isinstance(sources, (list, tuple)) else [sources]:
+        if not isinstance(item, Table) and Path(item).is_dir():
+            inside = (path for path in Path(item).rglob("*") if path.is_file())
+            found += sorted(path for path in inside if not any(part.startswith((".", "~$")) for part in path.relative_to(item).parts))
+        elif isinstance(item, Table) or Path(str(item).partition(files.LAYER_MARK)[0]).exists():
+            found.append(item)
+        else:
+            raise InputError(f"{item}: there is no such file. Check the path.")
+    if not found:
+        raise InputError("No file was given, or the folder is empty. Choose the files that hold the records.")
+    return found
+
+
+def _name(item: Source) -> str:
+    return item.source if isinstance(item, Table) else Path(item).name
+
+
+def _read(item: Source, options: ReadOptions, progress: Progress) -> Content:
+    content = [item] if isinstance(item, Table) else files.read_content(item, options, progress)
+    if isinstance(content, str):
+        if agencies.recognise(content):
+            return agencies.read(content, _name(item), options, progress)
+        content = [files.text_table(content, _name(item))]
+    tables = [table for table in content if has_records(table)] or content[:1]
+    if not tables:
+        raise InputError(f"{_name(item)} holds no table.")
+    for table in content:
+        if not any(table is used for used in tables):
+            progress.warn(f"{table.source} has no years or dates, and gave no records.")
+    return Content([series for table in tables for series in table_series(table, options, progress)])
+
+
+def _summary(series: Series) -> dict[str, object]:
+    row: dict[str, object] = {"file": series.source, "format": series.format, "id": series.id, "step": series.step}
+    row.update(n_values=len(series.values), status=series.problem or (OK if len(series.values) else "no values"))
+    if len(series.values):
+        times = calendar.minutes(series.dates)
+        rows = [times.argmin(), times.argmax(), np.lexsort((times, -series.values))[0]]
+        row.update(zip(("first_date", "last_date", "largest_date"), calendar.date_texts(series.dates[rows])))
+        row.update(kind=series.kinds[0], largest_value=series.values.max())
+    return row
+
+
+def _best_series(everything: list[Series], progress: Progress) -> list[Series]:
+    """For each gauge, its annual peaks if it has any, or else the series that is nearest to peaks."""
+    by_gauge: dict[str, dict[tuple, list[Series]]] = defaultdict(lambda: defaultdict(list))
+    for series in everything:
+        if series.step != POT and len(series.values):
+            kind = series.kinds[0]
+            by_gauge[series.id][kind == DAILY_MEAN, series.step != ANNUAL, kind != PEAK, series.step].append(series)
+    for gauge, ranked in by_gauge.items():
+        if len(ranked) > 1:
+            others = listing(parts[0].source for rank, parts in ranked.items() if rank != min(ranked))
+            progress.warn(f"Gauge {gauge}: its maxima come from {ranked[min(ranked)][0].source}, not from {others}.")
+    silent = sorted({series.id for series in everything if series.step != POT} - set(by_gauge), key=id_order)
+    if silent:
+        progress.warn(f"No values were found for gauge {listing(silent)}.")
+    return [joined(by_gauge[gauge][min(by_gauge[gauge])]) for gauge in sorted(by_gauge, key=id_order)]
+
+
+def maxima_frame(parts: Sequence[Series]) -> pd.DataFrame:
+    def column(cells: Iterable[Iterable], kind: object = object) -> pd.Series:
+        return pd.Series([cell for part in cells for cell in part], dtype=kind)
+
+    unused = column(part.unused for part in parts)
+    return pd.DataFrame(
+        {
+            "id": column([part.id] * len(part.values) for part in parts),
+            "year": column((part.years.tolist() for part in parts), float).astype("Int64"),
+            "value": column((part.values.tolist() for part in parts), float),
+            "date": column(calendar.date_texts(part.dates) for part in parts),
+            "kind": column(part.kinds for part in parts),
+            "flags": column([flag or None for flag in part.flags] for part in parts),
+            "used": (unused == "").astype(bool),
+            "status": unused.where(unused != "", OK),
+        }
+    )
+
+
+def with_peak_factor(maxima: pd.DataFrame, factor: str, areas: Mapping[str, float], progress: Progress) -> pd.DataFrame:
+    """Scale maxima of daily means to peaks, by a number or by Fuller's (1914) 1 + 2.66 A^-0.3."""
+    if not factor.strip():
+        return maxima
+    if factor.strip().lower() == "fuller":
+        spelling = match_ids(maxima["id"], areas, "The records", progress)
+        factors = 1 + 2.66 * maxima["id"].map(lambda gauge: areas.get(spelling[gauge], np.nan)).astype(float) ** -0.3
+    else:
+        factors = pd.Series(pd.to_numeric(factor.replace(",", "."), errors="coerce"), maxima.index)
+        if not factors.between(1, 20).all():
+            raise InputError(f"{option('peak_factor')} is '{factor}'. Give a number from 1 to 20, or fuller.")
+    daily = maxima["kind"] == DAILY_MEAN
+    if (daily & factors.isna()).any():
+        progress.warn(f"Gauge {listing(maxima['id'][daily & factors.isna()].unique())} has no area, so no peak factor.")
+    scaled = daily & factors.notna()
+    return maxima.assign(value=maxima["value"].mask(scaled, maxima["value"] * factors), kind=maxima["kind"].mask(scaled, SCALED))

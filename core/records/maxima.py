@@ -1,0 +1,136 @@
+"""The systematic annual maxima of all gauges, as one matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..base.columns import id_order
+from ..base.errors import InputError, NoEstimate, listing
+from ..base.progress import Progress
+from ..base.table import Table
+from . import dates as calendar
+from .ids import match_ids
+from .importer import Sources, import_records, with_peak_factor
+from .options import ReadOptions, option
+from .series import DAILY_MEAN
+
+NO_RECORD = "no annual maxima"
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`values` has a row for each of `ids` and a column for each of `years`, with NaN in gaps.
+
+    `frame` is the whole maxima table, with the rows that are not used.
+    """
+
+    ids: tuple[str, ...]
+    years: np.ndarray
+    values: np.ndarray
+    frame: pd.DataFrame
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> Records:
+        """From the importer's table. For any other, use `read_records`."""
+        ids = tuple(sorted(set(frame["id"]), key=id_order))
+        used = frame[frame["used"].to_numpy(dtype=bool)]
+        years, columns = np.unique(used["year"].to_numpy(dtype=int), return_inverse=True)
+        values = np.full((len(ids), len(years)), np.nan)
+        values[pd.Index(ids, dtype=object).get_indexer(used["id"]), columns] = used["value"].to_numpy()
+        return cls(ids, years, values, frame.reset_index(drop=True))
+
+    @classmethod
+    def from_matrix(cls, ids: Iterable[str], years: np.ndarray, values: np.ndarray) -> Records:
+        rows, columns = np.nonzero(~np.isnan(values))
+        cells = {"id": np.array(list(ids), dtype=object)[rows], "year": years[columns], "value": values[rows, columns]}
+        return cls.from_frame(pd.DataFrame({**cells, "date": None, "kind": "peak", "flags": None, "used": True, "status": "ok"}))
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        return {gauge: row for row, gauge in enumerate(self.ids)}
+
+    @cached_property
+    def _frame_rows(self) -> dict[str, np.ndarray]:
+        return self.frame.groupby("id", sort=False).indices
+
+    def rows(self, gauge: str) -> pd.DataFrame:
+        return self.frame.iloc[self._frame_rows.get(gauge, [])]
+
+    def sample(self, gauge: str) -> np.ndarray:
+        """The gauge's values in order of year."""
+        if gauge not in self.position:
+            raise NoEstimate(NO_RECORD)
+        row = self.values[self.position[gauge]]
+        if np.isnan(row).all():
+            raise NoEstimate(f"no usable year: {self.rows(gauge)['status'].iloc[0]}")
+        return row[~np.isnan(row)]
+
+    def sample_years(self, gauge: str) -> np.ndarray:
+        return self.years[~np.isnan(self.values[self.position[gauge]])]
+
+    @cached_property
+    def daily_gauges(self) -> frozenset[str]:
+        return frozenset(self.frame["id"][(self.frame["kind"] == DAILY_MEAN) & self.frame["used"]])
+
+    def kind_note(self, gauge: str) -> str:
+        return "from daily means, which lie below flood peaks" if gauge in self.daily_gauges else ""
+
+
+def read_records(
+    sources: Sources | pd.DataFrame,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+    gauges: Table | None = None,
+) -> Records:
+    """Import anything that holds annual maxima. With `gauges`, ids take that table's spelling."""
+    options, progress = options or ReadOptions(), progress or Progress()
+    imported = import_records(Table(sources, "maxima") if isinstance(sources, pd.DataFrame) else sources, options, progress)
+    frame = imported.maxima
+    if frame.empty:
+        held = "only peaks over a threshold" if len(imported.peaks) else "no annual maxima"
+        raise InputError(f"{imported.name} holds {held}. Give annual maxima, or a daily or monthly series.")
+    areas = dict(zip(imported.gauges.frame["id"], imported.gauges.frame["area_km2"]))
+    if gauges is not None:
+        frame = frame.assign(id=frame["id"].map(match_ids(frame["id"], gauges.frame["id"], imported.name, progress)).astype(object))
+        if not frame["id"].isin(gauges.frame["id"]).any():
+            raise InputError(
+                f"No id of {imported.name} ({listing(frame['id'].unique(), 3)}) is in {gauges.source} "
+                f"({listing(gauges.frame['id'], 3)}). Check that both tables have the same id column."
+            )
+        areas.update(gauges.frame.set_index("id")["area_km2"].dropna())
+    records = Records.from_frame(with_peak_factor(frame, options.peak_factor, areas, progress))
+    warn_of_records(records, progress)
+    return records
+
+
+def warn_of_records(records: Records, progress: Progress) -> None:
+    daily = sorted(records.daily_gauges, key=id_order)
+    if daily:
+        mixed = ", while the others are peaks" if records.frame["kind"].nunique() > 1 else ""
+        progress.warn(
+            f"The maxima of gauge {listing(daily)} are daily means{mixed}. Daily means lie below flood peaks, so "
+            f"design floods come out too low. Give peaks, or set {option('peak_factor')}."
+        )
+    odd = _other_year_convention(records.frame[records.frame["used"]])
+    if odd:
+        progress.warn(
+            f"The dates show that gauge {listing(odd)} labels its years differently from the others, which inflates "
+            "the effective years. Label every year by its start, or remove the year column to derive it from dates."
+        )
+
+
+def _other_year_convention(frame: pd.DataFrame) -> list[str]:
+    """Gauges whose peaks often fall outside the twelve months, counted from their labels, that suit most."""
+    dates = calendar.parse_dates(frame["date"].fillna("").to_numpy(dtype=object), "maxima")
+    dated = dates[:, 1] > 0
+    month = ((dates[:, 0] - frame["year"].to_numpy(dtype=int)) * 12 + dates[:, 1] - 1)[dated]
+    if not len(month):
+        return []
+    first = max(range(-12, 13), key=lambda start: np.count_nonzero((month >= start) & (month < start + 12)))
+    outside = pd.Series((month < first) | (month >= first + 12)).groupby(frame["id"].to_numpy()[dated]).agg(["mean", "sum"])
+    return sorted(outside.index[(outside["mean"] > 0.15) & (outside["sum"] >= 3)], key=id_order)

@@ -1,0 +1,87 @@
+"""What any reader gives: each gauge's values as the file has them, and what it says of the gauge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from . import dates as calendar
+
+PEAK, DAILY_MEAN, SUBDAILY, SCALED = "peak", "daily_mean", "subdaily", "scaled_daily_mean"
+ANNUAL, MONTHLY, CONTINUOUS, POT = "annual", "monthly", "series", "pot"
+ROW_FIELDS = ("values", "dates", "years", "flags", "kinds", "unused")
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values in m³/s. `years` are labels that the file gives, or NaN; `unused` says why a row doesn't count.
+
+    `own_year_start` is set where an agency chose its annual peaks by its own year.
+    A `problem` is a fault in the file that keeps the whole gauge from being used.
+    """
+
+    id: str
+    source: str
+    step: str
+    values: np.ndarray
+    dates: np.ndarray
+    years: np.ndarray
+    flags: np.ndarray
+    kinds: np.ndarray
+    unused: np.ndarray
+    format: str = "table"
+    own_year_start: int = 0
+    problem: str = ""
+
+    def take(self, rows: np.ndarray) -> Series:
+        return replace(self, **{name: getattr(self, name)[rows] for name in ROW_FIELDS})
+
+
+@dataclass
+class Content:
+    """A gauge's facts use the gauge table's column names, and `crs` for the system of its coordinates."""
+
+    series: list[Series] = field(default_factory=list)
+    gauges: list[dict[str, Any]] = field(default_factory=list)
+
+
+def make_series(
+    gauge: str, source: str, step: str, values: np.ndarray, dates: np.ndarray, kind: Any = "", **more: Any
+) -> Series:
+    """Fill in what a format lacks. `step` and `kind` may be left empty, to be judged from the dates."""
+    count = len(values)
+    rows = {name: np.broadcast_to(np.asarray(more.pop(name, ""), dtype=object), count) for name in ("flags", "unused")}
+    years = np.asarray(more.pop("years", np.full(count, np.nan)), dtype=float)
+    step = step or judge_step(dates)
+    kinds = np.array(np.broadcast_to(np.asarray(kind, dtype=object), count))
+    if step == CONTINUOUS:
+        kinds[kinds == ""] = DAILY_MEAN if spacing_days(dates) > 0.9 else SUBDAILY
+    kinds[kinds == ""] = PEAK
+    return Series(gauge, source, step, values, dates, years, kinds=kinds, **rows, **more)
+
+
+def joined(parts: list[Series]) -> Series:
+    """One gauge's rows from several files."""
+    if len(parts) == 1:
+        return parts[0]
+    rows = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ROW_FIELDS}
+    sources = ", ".join(dict.fromkeys(part.source for part in parts))
+    return replace(parts[0], source=sources, problem=next((p.problem for p in parts if p.problem), ""), **rows)
+
+
+def spacing_days(dates: np.ndarray) -> float:
+    times = np.unique(calendar.minutes(dates[dates[:, 1] > 0]))
+    return float(np.median(np.diff(times))) / 1440 if len(times) > 1 else np.inf
+
+
+def judge_step(dates: np.ndarray) -> str:
+    dated = dates[dates[:, 1] > 0]
+    if len(dated) < 6:
+        return ANNUAL
+    spacing, months = spacing_days(dated), len(np.unique(dated[:, 0] * 12 + dated[:, 1]))
+    if spacing <= 1:
+        return CONTINUOUS
+    years = len(np.unique(dated[:, 0]))
+    return MONTHLY if spacing < 40 and months > 0.95 * len(dated) and months >= 6 * years else ANNUAL
