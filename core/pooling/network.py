@@ -1,0 +1,138 @@
+"""Gauges joined with their records: areas, places, nesting, descriptors, and who may be a member."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..base import crs as systems
+from ..base.columns import id_order, join_notes, safe_name
+from ..base.errors import listing
+from ..base.progress import Progress
+from ..base.table import Table
+from ..records.gauges import descriptor
+from ..records.ids import match_ids
+from ..records.maxima import Records
+from .sites import Sites
+
+MEMBER_YEARS, MEMBER_AREA = 30, 10.0
+NOT_A_GAUGE = "not in the gauge table"
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`gauges` and `sites` have the same rows: every id that any input has."""
+
+    gauges: Table
+    records: Records
+    sites: Sites
+
+    @classmethod
+    def join(cls, gauges: Table | None, records: Records, progress: Progress | None = None, more: Iterable[str] = ()) -> Network:
+        """`more` are further ids, such as those of a groups table."""
+        listed = [] if gauges is None else gauges.frame["id"].tolist()
+        ids = sorted({*listed, *records.ids, *more}, key=id_order)
+        blank = {"name": None, "downstream_id": None, **dict.fromkeys(("x", "y", "area_km2", "centroid_x", "centroid_y"), np.nan)}
+        if gauges is None:
+            gauges = Table(pd.DataFrame({"id": pd.Series(ids, dtype=object), **blank, "use_for_pooling": True, "problem": ""}), "the gauges")
+        elif len(ids) > len(listed):
+            unlisted = sorted(set(ids) - set(listed), key=id_order)
+            if progress:
+                progress.warn(f"Gauge {listing(unlisted)} is not in {gauges.source}, so nothing is known of its catchment.")
+            frame = gauges.frame.assign(_row=gauges.frame.index).set_index("id").reindex(pd.Index(ids, dtype=object, name="id"))
+            frame["use_for_pooling"] = frame["use_for_pooling"].eq(True)
+            frame["problem"] = [problem if isinstance(problem, str) else NOT_A_GAUGE for problem in frame["problem"]]
+            frame = frame.reset_index().set_index(frame["_row"].fillna(0).astype(int).rename(None)).drop(columns="_row")
+            frame.attrs = dict(gauges.frame.attrs)
+            gauges = replace(gauges, frame=frame)
+        return cls(gauges, records, Sites.from_records(records, ids))
+
+    def with_records(self, records: Records) -> Network:
+        return Network(self.gauges, records, Sites.from_records(records, self.ids))
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.sites.ids
+
+    @cached_property
+    def area(self) -> np.ndarray:
+        return self.gauges.frame["area_km2"].to_numpy(dtype=float)
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """Annual maxima by site and year."""
+        rows = [self.records.position.get(gauge, -1) for gauge in self.ids]
+        return np.vstack([self.records.values, np.full(len(self.records.years), np.nan)])[rows]
+
+    @cached_property
+    def lacks_centroid(self) -> np.ndarray:
+        return self.gauges.frame[["centroid_x", "centroid_y"]].isna().any(axis=1).to_numpy()
+
+    @cached_property
+    def map_places(self) -> np.ndarray:
+        """Centroids, or the gauges' own positions where they have none."""
+        centroids, points = (self.gauges.frame[pair].to_numpy(dtype=float) for pair in (["centroid_x", "centroid_y"], ["x", "y"]))
+        return np.where(self.lacks_centroid[:, None], points, centroids)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """The same in km on a plane."""
+        return systems.plane_km(self.map_places[:, 0], self.map_places[:, 1], self.gauges.crs)
+
+    def distances(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        (x, y), (east, north) = self.places[rows].T, self.places[columns].T
+        return np.sqrt((x[:, None] - east) ** 2 + (y[:, None] - north) ** 2)
+
+    def nested(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Whether one of each pair lies upstream of the other."""
+        start, end = self._river_order
+        return (start[rows, None] < end[columns]) & (start[columns] < end[rows, None])
+
+    @cached_property
+    def _river_order(self) -> tuple[np.ndarray, np.ndarray]:
+        """A numbering in which each gauge's range holds exactly the gauges above it."""
+        below = self.gauges.frame["downstream_id"].fillna("").tolist()
+        spelling = match_ids(set(below), set(self.ids) - set(below), "", Progress())
+        above: list[list[int]] = [[] for _ in self.ids]
+        outlets = []
+        for site, gauge in enumerate(below):
+            lower = self.sites.position.get(gauge, self.sites.position.get(spelling[gauge]))
+            (outlets if lower is None else above[lower]).append(site)
+        start, end, count = np.full(len(above), -1), np.zeros(len(above), dtype=int), 0
+        for outlet in [*outlets, *range(len(above))]:  # the second part reaches gauges whose ids form a loop
+            stack = [outlet]
+            while stack:
+                site = stack.pop()
+                if site < 0:
+                    end[~site] = count
+                elif start[site] < 0:
+                    start[site], count = count, count + 1
+                    stack += [~site, *above[site]]
+        return start, end
+
+    def descriptors(self, chosen: Sequence[str], progress: Progress) -> pd.DataFrame:
+        """Columns of the gauge table as numbers, a row a site."""
+        columns = {}
+        for name in chosen:
+            column = {"lon": "x", "longitude": "x", "lat": "y", "latitude": "y", "area": "area_km2"}.get(name.lower(), name)
+            columns[safe_name(name)] = descriptor(self.gauges, name if safe_name(name) in self.gauges.frame else column, None, progress)
+        return pd.DataFrame(columns, index=range(len(self.ids)))
+
+    def membership(self, years: int = MEMBER_YEARS, area: float = MEMBER_AREA) -> list[str]:
+        """Why each site may not be a member of a group, or empty text. Rainfall has no areas to ask for."""
+        frame, has_areas = self.gauges.frame, np.isfinite(self.area).any()
+        return [
+            problem
+            or self.sites.problems[site]
+            or join_notes(
+                f"under {years} years of record" * bool(self.sites.n[site] < years),
+                f"under {area:g} km²" * bool(self.area[site] < area),
+                "no catchment area" * bool(has_areas and np.isnan(self.area[site])),
+                "marked as not for pooling" * (not allowed),
+            )
+            for site, (problem, allowed) in enumerate(zip(frame["problem"], frame["use_for_pooling"]))
+        ]
