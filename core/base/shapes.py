@@ -44,20 +44,27 @@ def polygons(shape: object, source: str | None = None, target: str | None = None
     return whole if whole.is_valid else MultiPolygon(parts(make_valid(whole), "Polygon"))
 
 
+def multi(shape: object) -> bytes | None:
+    """A polygon's WKB as a multipolygon's, for a layer that holds one type."""
+    if isinstance(shape, bytes) and shape[:5] == b"\x01\x06\x00\x00\x00":
+        return shape
+    outline = polygons(shape)
+    return None if outline.is_empty else outline.wkb
+
+
 def move(line: Any, source: str | None, target: str | None) -> np.ndarray:
     """A line's vertices in the target system."""
     vertices = np.asarray(line.coords)
     return np.column_stack(systems.transform(vertices[:, 0], vertices[:, 1], source, target))
 
 
-def area_and_centroid(shape: object, crs: str | None) -> tuple[float, float, float]:
+def area_and_centroid(outline: MultiPolygon, crs: str | None) -> tuple[float, float, float]:
     """True area in km², and the centroid's x and y in `crs`."""
-    outline = polygons(shape)
     if outline.is_empty:
         return np.nan, np.nan, np.nan
     corners = np.reshape(outline.bounds, (2, 2))
     plane = systems.local_plane(corners[:, 0], corners[:, 1], crs)
-    flat = outline if plane == crs else polygons(shape, crs, plane)
+    flat = outline if plane == crs else polygons(outline.wkb, crs, plane)
     if flat.is_empty:
         return np.nan, np.nan, np.nan
     x, y = move(flat.centroid, plane, crs)[0]

@@ -128,6 +128,12 @@ def days(dates: np.ndarray) -> np.ndarray:
     return _months(dates).astype("M8[D]") + np.maximum(dates[:, 2], 1) - 1
 
 
+def from_days(numbers: np.ndarray) -> np.ndarray:
+    months = numbers.astype("M8[M]")
+    year, month = np.divmod(months.astype(int), 12)
+    return np.column_stack([year + 1970, month + 1, (numbers - months).astype(int) + 1, 0 * year])
+
+
 def minutes(dates: np.ndarray) -> np.ndarray:
     return days(dates).astype(np.int64) * 1440 + dates[:, 3]
 

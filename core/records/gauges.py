@@ -102,7 +102,7 @@ def _check_areas(frame: pd.DataFrame, source: str, progress: Progress) -> None:
 def _take_geometry(frame: pd.DataFrame, table: Table, crs: str | None) -> None:
     geometries = table.frame[GEOMETRY].tolist()
     if any(not shapes.polygons(shape).is_empty for shape in table.frame[GEOMETRY].dropna()[:5]):
-        measured = np.array([shapes.area_and_centroid(shape, crs) for shape in geometries])
+        measured = np.array([shapes.area_and_centroid(shapes.polygons(shape), crs) for shape in geometries])
         frame["area_km2"] = frame["area_km2"].fillna(pd.Series(measured[:, 0], frame.index))
         # The geometry, unlike the columns, follows the layer into another coordinate system.
         frame["centroid_x"], frame["centroid_y"] = measured[:, 1], measured[:, 2]

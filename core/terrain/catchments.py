@@ -22,7 +22,7 @@ from .watersheds import labels_at_edges, watersheds
 
 COLUMNS = [
     *("id", "name", "area_km2", "reported_area_km2", "area_ratio", "outlet_x", "outlet_y", "snap_distance_m"),
-    *("centroid_x", "centroid_y", "downstream_id", "channel_length_km", "channel_slope", "status", "warning", GEOMETRY),
+    *("centroid_x", "centroid_y", "downstream_id", "channel_length_km", "channel_slope", "use_for_pooling", "status", "warning", GEOMETRY),
 ]
 
 
@@ -61,7 +61,7 @@ def delineate(
         for row, receiver in zip(sharing, receivers):
             twins = [other["id"] for other in sharing if other is not row]
             row.update(
-                geometry=outline,
+                geometry=outline.wkb,
                 centroid_x=centroid_x,
                 centroid_y=centroid_y,
                 downstream_id=receiver,
@@ -90,7 +90,7 @@ def own_catchments(polygons: Table, gauges: Table) -> Table:
             continue
         outlines[row["id"]] = outline
         row[GEOMETRY] = outline.wkb
-        row["area_km2"], row["centroid_x"], row["centroid_y"] = shapes.area_and_centroid(row[GEOMETRY], polygons.crs)
+        row["area_km2"], row["centroid_x"], row["centroid_y"] = shapes.area_and_centroid(outline, polygons.crs)
         row["area_ratio"] = row["area_km2"] / row["reported_area_km2"]
         row["status"] = _mismatch(row) or OK
     if not outlines:
@@ -106,11 +106,11 @@ def own_catchments(polygons: Table, gauges: Table) -> Table:
 
 
 def _gauge_rows(gauges: Table) -> list[dict[str, Any]]:
-    return gauges.frame[["id", "name", "area_km2"]].rename(columns={"area_km2": "reported_area_km2"}).to_dict("records")
+    return gauges.frame[["id", "name", "area_km2", "use_for_pooling"]].rename(columns={"area_km2": "reported_area_km2"}).to_dict("records")
 
 
 def _catchment_table(rows: list[dict[str, Any]], crs: str | None) -> Table:
-    return Table(result_frame(rows, COLUMNS, text=["name", GEOMETRY]), "catchments", crs, "MultiPolygon")
+    return Table(result_frame(rows, COLUMNS, text=["name", GEOMETRY], flags=["use_for_pooling"]), "catchments", crs, "MultiPolygon")
 
 
 def _snap_cells(flow: FlowGrid, found: Snap, reported: float) -> dict[str, Any]:

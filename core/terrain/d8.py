@@ -62,9 +62,20 @@ class FlowGrid:
 
     def donors(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The cells that drain straight into `cells`, and the position in `cells` of each one's receiver."""
-        around = cells[:, None] + self.offsets[:8]
-        hits = np.flatnonzero(self.directions.ravel()[around] == opposite(np.arange(8, dtype=np.uint8)))
-        return around.ravel()[hits], hits >> 3
+        hits = np.unpackbits(self._donor_bits.take(cells), bitorder="little").view(bool).nonzero()[0]
+        receivers = hits >> 3
+        return cells.take(receivers) + self.offsets.take(hits & 7), receivers
+
+    @cached_property
+    def _donor_bits(self) -> np.ndarray:
+        """Bit d is set where the neighbour in direction d drains into the cell."""
+        flat, bits = self.directions.ravel(), np.zeros(self.directions.size, dtype=np.uint8)
+        for top, bottom in row_blocks(self.directions.shape):
+            start, stop = top * self.width + 1, bottom * self.width - 1
+            for direction, offset in enumerate(self.offsets[:8].tolist()):
+                drains_in = flat[start + offset : stop + offset] == direction ^ 4
+                bits[start:stop] |= drains_in.view(np.uint8) * np.uint8(1 << direction)
+        return bits
 
     def centres(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         row, column = np.divmod(cells, self.width)
@@ -72,7 +83,7 @@ class FlowGrid:
 
     def lengths(self, cells: np.ndarray) -> np.ndarray:
         """Metres from each cell to the next."""
-        return self._step_lengths[cells // self.width, self.directions.ravel()[cells]]
+        return self._step_lengths.take(cells // self.width * len(ROW_STEPS) + self.directions.take(cells))
 
     def values_at(self, unframed: np.ndarray, cells: np.ndarray) -> np.ndarray:
         row, column = np.divmod(cells, self.width)

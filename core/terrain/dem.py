@@ -40,19 +40,22 @@ def read_dem(path: PathLike, progress: Progress | None = None) -> Raster:
     file = open_raster(path)
     check_fits_in_memory(file)
     dem = file.read()
-    heights = dem.values
-    low, high = np.fmin.reduce(heights, axis=None), np.fmax.reduce(heights, axis=None)
-    if low < -500 or high > 9000:
-        fill = (heights < LOWEST) | (heights > HIGHEST) | np.isin(heights, np.float32(FILL_VALUES_IN_RANGE))
-        if fill.any():
-            (progress or Progress()).warn(
-                f"{file.name}: {fill.sum():,} cells hold {listing((f'{v:g}' for v in np.unique(heights[fill])), 3)}, "
-                "which is no height on land. They are treated as nodata. Declare the nodata value to confirm it."
-            )
-            heights[fill] = np.nan
-    if np.isnan(heights).all():
+    clear_fill_values(dem, progress or Progress())
+    if np.isnan(dem.values).all():
         raise InputError(f"{file.name} holds no heights: every cell is nodata.")
     return dem
+
+
+def clear_fill_values(dem: Raster, progress: Progress) -> None:
+    heights = dem.values
+    if np.fmin.reduce(heights, axis=None) < -500 or np.fmax.reduce(heights, axis=None) > 9000:
+        fill = (heights < LOWEST) | (heights > HIGHEST) | np.isin(heights, np.float32(FILL_VALUES_IN_RANGE))
+        if fill.any():
+            progress.warn(
+                f"{dem.source}: some cells hold {listing((f'{v:g}' for v in np.unique(heights[fill])), 3)}, which is no "
+                "height on land. They are treated as nodata. Declare the nodata value to confirm it."
+            )
+            heights[fill] = np.nan
 
 
 def burn_rivers(dem: Raster, rivers: Table, depth: float = BURN_DEPTH) -> Raster:

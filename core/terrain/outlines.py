@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from shapely.geometry import MultiPolygon, Point, Polygon
 
-from ..base import shapes
 from ..base.grid import Grid
 
 
@@ -26,8 +27,8 @@ class Outlines:
         self._keys, self._other = keys[order], other[order]
         self._starts = np.searchsorted(own[order], np.arange(labels.max() + 2))
 
-    def around(self, members: list[int]) -> bytes:
-        """The valid multipolygon, as WKB, that covers the cells with these labels."""
+    def around(self, members: list[int]) -> MultiPolygon:
+        """The valid multipolygon that covers the cells with these labels."""
         edges = np.concatenate([np.arange(self._starts[label], self._starts[label + 1]) for label in members])
         rings = self._rings(np.sort(self._keys[edges[~np.isin(self._other[edges], members)]]))
         shells: list[tuple] = [(Polygon(ring), ring, []) for ring, inside in rings if inside is None]
@@ -35,8 +36,7 @@ class Outlines:
             if inside is not None:
                 holders = [shell for shell in shells if len(shells) == 1 or shell[0].intersects(Point(inside))]
                 min(holders, key=lambda shell: shell[0].area)[2].append(ring)
-        whole = MultiPolygon([Polygon(ring, holes) if holes else shell for shell, ring, holes in shells])
-        return shapes.polygons(whole.wkb).wkb
+        return MultiPolygon([Polygon(ring, holes) if holes else shell for shell, ring, holes in shells])
 
     def _rings(self, keys: np.ndarray) -> list[tuple[np.ndarray, np.ndarray | None]]:
         """Each ring's corners and, for a hole, a point on it that no other ring passes."""
@@ -47,16 +47,32 @@ class Outlines:
         turns = keys[right_turn] == end * 4 + (heading + 1) % 4
         following = np.where(turns, right_turn, np.searchsorted(keys, end * 4)).tolist()
         rings = []
-        for first in range(len(keys)):
-            walk, edge = [], first
-            while following[edge] >= 0:
-                walk.append(edge)
-                following[edge], edge = -1, following[edge]
-            if walk:
-                turn = (heading[walk] - np.roll(heading[walk], 1)) % 4
-                row, column = np.divmod(vertex[walk][turn > 0], self._width)
-                corners = np.column_stack(self._grid.to_map(row - 1, column - 1))
-                is_hole = (turn == 3).sum() > (turn == 1).sum()
-                step = np.sign(corners[1] - corners[0]) * (self._grid.step_x, self._grid.step_y)
-                rings.append((corners, corners[0] + step / 2 if is_hole else None))
+        for walk in map(np.array, _loops(following, vertex)):
+            turn = (heading[walk] - heading[np.r_[walk[-1], walk[:-1]]]) % 4
+            row, column = np.divmod(vertex[walk][turn > 0], self._width)
+            corners = np.column_stack(self._grid.to_map(row - 1, column - 1))
+            is_hole = (turn == 3).sum() > (turn == 1).sum()
+            step = np.sign(corners[1] - corners[0]) * (self._grid.step_x, self._grid.step_y)
+            rings.append((corners, corners[0] + step / 2 if is_hole else None))
         return rings
+
+
+def _loops(following: list[int], vertex: np.ndarray) -> Iterator[list[int]]:
+    """The closed walks along the edges. One that meets itself is cut there, since a valid ring may not."""
+    twice = np.flatnonzero(vertex[1:] == vertex[:-1]).tolist()
+    twin = {**{edge: edge + 1 for edge in twice}, **{edge + 1: edge for edge in twice}}
+    for edge in range(len(following)):
+        if following[edge] < 0:
+            continue
+        walk: list[int] = []
+        passed: dict[int, int] = {}
+        while following[edge] >= 0:
+            if edge in twin:
+                start = passed.get(twin[edge], len(walk))
+                if walk[start : start + 1] == [twin[edge]]:
+                    yield walk[start:]
+                    del walk[start:]
+                passed[edge] = len(walk)
+            walk.append(edge)
+            following[edge], edge = -1, following[edge]
+        yield walk
