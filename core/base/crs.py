@@ -19,7 +19,9 @@ def parse(crs: str) -> pyproj.CRS:
     try:
         return pyproj.CRS.from_user_input(crs)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"'{crs[:60]}' is not a known coordinate system. Use a code such as EPSG:27700.") from None
+        raise InputError(
+            f"'{crs[:60]}' is not a known coordinate system. Use a code such as EPSG:27700."
+        ) from None
 
 
 def is_geographic(crs: str | None) -> bool:
@@ -30,7 +32,9 @@ def metres_per_unit(crs: str | None) -> float:
     return parse(crs).axis_info[0].unit_conversion_factor if crs else 1.0
 
 
-def transform(x: np.ndarray, y: np.ndarray, source: str | None, target: str | None) -> tuple[np.ndarray, np.ndarray]:
+def transform(
+    x: np.ndarray, y: np.ndarray, source: str | None, target: str | None
+) -> tuple[np.ndarray, np.ndarray]:
     """Coordinates with no stated system stay as they are. Those that cannot be transformed become NaN."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     if not source or not target or source == target or not x.size:

@@ -109,7 +109,9 @@ def write_raster(path: PathLike, raster: Raster, nodata: float = np.nan) -> None
     grid = raster.grid
     transform = (grid.west, grid.step_x, 0.0, grid.north, 0.0, -grid.step_y)
     with _writing(path):
-        backend().write_band(os.fspath(path), np.ascontiguousarray(raster.values), transform, grid.crs, nodata)
+        backend().write_band(
+            os.fspath(path), np.ascontiguousarray(raster.values), transform, grid.crs, nodata
+        )
 
 
 def layer_names(path: PathLike) -> list[str]:

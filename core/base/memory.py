@@ -21,7 +21,10 @@ def usable_bytes() -> int:
     else:
         import resource
 
-        limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resource.getrlimit(resource.RLIMIT_AS)[0]]
+        limits = [
+            os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"),
+            resource.getrlimit(resource.RLIMIT_AS)[0],
+        ]
         for path in CONTAINER_LIMITS:
             with suppress(OSError, ValueError):
                 limits.append(int(Path(path).read_text()))

@@ -14,8 +14,18 @@ from . import crs as systems
 from .columns import GEOMETRY
 from .table import FLAG, REAL, TEXT, WHOLE, Table, column_kind, plain_values
 
-GEOMETRY_TYPES = {"Point": ogr.wkbPoint, "MultiLineString": ogr.wkbMultiLineString, "MultiPolygon": ogr.wkbMultiPolygon}
+GEOMETRY_TYPES = {
+    "Point": ogr.wkbPoint,
+    "MultiLineString": ogr.wkbMultiLineString,
+    "MultiPolygon": ogr.wkbMultiPolygon,
+}
 FIELD_TYPES = {TEXT: ogr.OFTString, WHOLE: ogr.OFTInteger64, REAL: ogr.OFTReal, FLAG: ogr.OFTInteger}
+SETTERS = {
+    TEXT: ogr.Feature.SetFieldString,
+    WHOLE: ogr.Feature.SetFieldInteger64,
+    REAL: ogr.Feature.SetField,
+    FLAG: ogr.Feature.SetFieldInteger64,
+}
 
 
 @contextmanager
@@ -50,11 +60,19 @@ def describe(path: str) -> tuple:
         dataset = _open(path, gdal.OF_RASTER)
         band = dataset.GetRasterBand(1)
         shape = dataset.RasterYSize, dataset.RasterXSize
-        found = dataset.GetGeoTransform(), shape, dataset.GetProjection(), band.GetScale() or 1, band.GetOffset() or 0
+        found = (
+            dataset.GetGeoTransform(),
+            shape,
+            dataset.GetProjection(),
+            band.GetScale() or 1,
+            band.GetOffset() or 0,
+        )
     return found
 
 
-def read_band(path: str, box: tuple[int, int, int, int], shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+def read_band(
+    path: str, box: tuple[int, int, int, int], shape: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
     with _checked():
         dataset = _open(path, gdal.OF_RASTER)
         band = dataset.GetRasterBand(1)
@@ -66,7 +84,9 @@ def write_band(path: str, values: np.ndarray, transform: tuple, crs: str | None,
     with _checked():
         kind = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype.type)
         options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"]
-        dataset = gdal.GetDriverByName("GTiff").Create(path, values.shape[1], values.shape[0], 1, kind, options)
+        dataset = gdal.GetDriverByName("GTiff").Create(
+            path, values.shape[1], values.shape[0], 1, kind, options
+        )
         dataset.SetGeoTransform(transform)
         if crs:
             dataset.SetSpatialRef(_reference(crs))
@@ -134,12 +154,13 @@ def _write_layer(dataset: Any, name: str, table: Table) -> None:
             field.SetSubType(ogr.OFSTBoolean)
         layer.CreateField(field)
     definition = layer.GetLayerDefn()
+    setters = [SETTERS[column_kind(attributes[column])] for column in attributes]
     shapes = table.frame[GEOMETRY].tolist() if table.geometry_type else [None] * len(attributes)
     for shape, *values in zip(shapes, *(plain_values(attributes[column]) for column in attributes)):
         feature = ogr.Feature(definition)
         for index, value in enumerate(values):
             if value is not None:
-                feature.SetField2(index, value)
+                setters[index](feature, index, value)
         if isinstance(shape, bytes):
             feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(shape))
         layer.CreateFeature(feature)

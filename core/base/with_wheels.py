@@ -28,7 +28,9 @@ def describe(path: str) -> tuple:
             return dataset.transform.to_gdal(), dataset.shape, crs, dataset.scales[0], dataset.offsets[0]
 
 
-def read_band(path: str, box: tuple[int, int, int, int], shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+def read_band(
+    path: str, box: tuple[int, int, int, int], shape: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
     with rasterio.open(path) as dataset:
         part = {"window": rasterio.windows.Window(*box), "out_shape": shape}
         return dataset.read(1, **part), dataset.read_masks(1, **part)

@@ -28,17 +28,27 @@ PRESETS = ("corine", "worldcover", "nlcd", "uklcm")
 MOST_CLASSES = 255
 
 
-def read_classes(source: PathLike | Table | None) -> dict[str, list[str]]:
+def read_classes(source: PathLike | Table | dict[str, list[str]] | None) -> dict[str, list[str]]:
     """The codes of each fraction, from a preset's name or a table of `code` and `name`. A code may have several."""
-    if source is None or source == "":
-        return {}
+    if isinstance(source, dict) or not source:
+        return source or {}  # type: ignore[return-value]
     if isinstance(source, str) and source.lower() in PRESETS:
         source = PRESET_FOLDER / f"{source.lower()}.csv"
     if not isinstance(source, Table) and not Path(str(source).partition("|")[0]).exists():
         raise InputError(f"'{source}' is neither a class table's file nor a preset ({', '.join(PRESETS)}).")
     table, classes = read_table(source), {}
-    label = next((column for word in ("descriptor", "group", "class", "name") for column in table.attributes if names.plain(column) == word), "name")
-    for code, name in zip(cells.texts(table, names.named(table, "code")), cells.texts(table, names.named(table, label))):
+    label = next(
+        (
+            column
+            for word in ("descriptor", "group", "class", "name")
+            for column in table.attributes
+            if names.plain(column) == word
+        ),
+        "name",
+    )
+    for code, name in zip(
+        cells.texts(table, names.named(table, "code")), cells.texts(table, names.named(table, label))
+    ):
         if code and name:
             classes.setdefault(safe_name(name), []).append(code.removesuffix(".0"))
     if not classes:
@@ -69,38 +79,65 @@ class ClassMap:
         by_code = by_code[sorted((code for code in by_code if (by_code[code] > 0).any()), key=id_order)]
         if not self.classes:
             if by_code.shape[1] > MOST_CLASSES:
-                raise InputError(f"{self.name} has {by_code.shape[1]} classes. Group them with a class table.")
-            return by_code.rename(columns=lambda code: f"{self.prefix}_{safe_name(code.replace('-', 'minus'))}").assign(coverage=coverage)
+                raise InputError(
+                    f"{self.name} has {by_code.shape[1]} classes. Group them with a class table."
+                )
+            return by_code.rename(
+                columns=lambda code: f"{self.prefix}_{safe_name(code.replace('-', 'minus'))}"
+            ).assign(coverage=coverage)
         unknown = [code for code in by_code if not any(code in codes for codes in self.classes.values())]
         if unknown:
-            progress.warn(f"{self.name}: code {listing(unknown)} is not in the class table, and counts towards no fraction. Is it the right table?")
-        grouped = {name: by_code[[code for code in by_code if code in codes]].sum(axis=1).where(coverage > 0) for name, codes in self.classes.items()}
+            progress.warn(
+                f"{self.name}: code {listing(unknown)} is not in the class table, and counts towards no fraction. Is it the right table?"
+            )
+        grouped = {
+            name: by_code[[code for code in by_code if code in codes]].sum(axis=1).where(coverage > 0)
+            for name, codes in self.classes.items()
+        }
         return pd.DataFrame(grouped).drop(columns="other", errors="ignore").assign(coverage=coverage)
 
     def _masks(self, strip: Raster) -> Iterator[tuple[str, np.ndarray]]:
         codes = pd.unique(strip.values.ravel())
         codes = codes[~np.isnan(codes)]
         if len(codes) > 2 * MOST_CLASSES or (codes % 1).any():
-            raise InputError(f"{self.name} holds measurements, not class codes. Give it among the continuous rasters.")
+            raise InputError(
+                f"{self.name} holds measurements, not class codes. Give it among the continuous rasters."
+            )
         return ((f"{code:.0f}", strip.values == code) for code in codes)
 
-    def _of_polygons(self, table: Table, outlines: Sequence[Any], crs: str | None, progress: Progress) -> pd.DataFrame:
+    def _of_polygons(
+        self, table: Table, outlines: Sequence[Any], crs: str | None, progress: Progress
+    ) -> pd.DataFrame:
         if not self.field:
-            raise InputError(f"Name the column of {table.source} that holds the classes: {listing(table.attributes)}.")
+            raise InputError(
+                f"Name the column of {table.source} that holds the classes: {listing(table.attributes)}."
+            )
         codes = cells.texts(table, names.named(table, self.field))
         corners = np.array([outline.bounds for outline in outlines if not outline.is_empty]).reshape(-1, 2)
         plane = systems.local_plane(corners[:, 0], corners[:, 1], crs)
-        units = [(code, shapes.polygons(shape, table.crs or crs, plane)) for code, shape in zip(codes, table.frame.get(GEOMETRY, ())) if code]
+        units = [
+            (code, shapes.polygons(shape, table.crs or crs, plane))
+            for code, shape in zip(codes, table.frame.get(GEOMETRY, ()))
+            if code
+        ]
         units = [(code, unit) for code, unit in units if not unit.is_empty]
         boxes, rows = np.array([unit.bounds for _, unit in units]).reshape(-1, 4), []
         for outline in progress.each(outlines):
             pieces: dict[str, list[Any]] = {}
             zone = shapes.polygons(outline.wkb, crs, plane) if not outline.is_empty else outline
             if not zone.is_empty:
-                for index in np.flatnonzero((boxes[:, :2] < zone.bounds[2:]).all(axis=1) & (boxes[:, 2:] > zone.bounds[:2]).all(axis=1)):
+                for index in np.flatnonzero(
+                    (boxes[:, :2] < zone.bounds[2:]).all(axis=1)
+                    & (boxes[:, 2:] > zone.bounds[:2]).all(axis=1)
+                ):
                     pieces.setdefault(units[index][0], []).append(units[index][1].intersection(zone))
             merged = {code: unary_union(parts) for code, parts in pieces.items()}
             known = unary_union(list(merged.values())).area
-            rows.append({**{code: part.area / known for code, part in merged.items() if known}, "coverage": round(known / zone.area, 6) if known else 0.0})
+            rows.append(
+                {
+                    **{code: part.area / known for code, part in merged.items() if known},
+                    "coverage": round(known / zone.area, 6) if known else 0.0,
+                }
+            )
         frame = pd.DataFrame(rows).fillna(0.0)
         return frame.where(frame["coverage"] > 0, np.nan, axis=0).fillna({"coverage": 0.0})

@@ -27,7 +27,23 @@ GOOD_COVERAGE, LEAST_COVERAGE = 0.9, 0.1
 # In the multivariate paper's sense; the first that a class table defines is used.
 IMPERMEABLE = ("impermeable", "kf_low")
 FILL_CODES = (-999, -9999, -99999, -32768, -32767)
-RESERVED = {"id", "name", "area", "area_km2", "x", "y", "status", "warning", "problem", "fid", "geom", GEOMETRY, "elev_min", "elev_max", *TERRAIN}
+RESERVED = {
+    "id",
+    "name",
+    "area",
+    "area_km2",
+    "x",
+    "y",
+    "status",
+    "warning",
+    "problem",
+    "fid",
+    "geom",
+    GEOMETRY,
+    "elev_min",
+    "elev_max",
+    *TERRAIN,
+}
 
 
 @dataclass(frozen=True)
@@ -57,7 +73,14 @@ def percent_slope(dem: Raster) -> np.ndarray:
     return slope
 
 
-def describe(outlines: Sequence[Any], crs: str | None, areas: np.ndarray, sources: Sources, progress: Progress, least_coverage: float = LEAST_COVERAGE) -> Described:
+def describe(
+    outlines: Sequence[Any],
+    crs: str | None,
+    areas: np.ndarray,
+    sources: Sources,
+    progress: Progress,
+    least_coverage: float = LEAST_COVERAGE,
+) -> Described:
     zones, parts = Zones.of(outlines, crs), []
     jobs: list[Any] = [*([sources.dem] if sources.dem else []), *sources.class_maps, *sources.rasters]
     taken = set(RESERVED)
@@ -70,7 +93,9 @@ def describe(outlines: Sequence[Any], crs: str | None, areas: np.ndarray, source
                 label, table = job.prefix, job.fractions(zones, outlines, stage)
             else:
                 label = _free_name(safe_name(Path(job.name).stem), taken)
-                table = zonal_statistics(zones, job, _values_of(label, stage), stage).reindex(columns=[label, "coverage"])
+                table = zonal_statistics(zones, job, _values_of(label, stage), stage).reindex(
+                    columns=[label, "coverage"]
+                )
             table = table.rename(columns={name: _free_name(name, taken) for name in table})
         taken.update(set(table) - {"coverage"})
         parts.append((label, getattr(job, "name", None) or job.source, table))
@@ -79,20 +104,35 @@ def describe(outlines: Sequence[Any], crs: str | None, areas: np.ndarray, source
     for label, source, table in parts:
         coverage = table.pop("coverage").where(present)
         if present.any() and not coverage.max() > 0:
-            raise InputError(f"{source} has no data in any catchment. Check its extent and coordinate system.")
+            raise InputError(
+                f"{source} has no data in any catchment. Check its extent and coordinate system."
+            )
         for row in np.flatnonzero(coverage < GOOD_COVERAGE):
-            notes[row] = join_notes(notes[row], f"{source} covers {100 * coverage[row]:.0f} % of the catchment")
-        values += [table.where(coverage >= max(least_coverage, 1e-9), np.nan, axis=0), coverage.rename(f"{label}_coverage")]
+            notes[row] = join_notes(
+                notes[row], f"{source} covers {100 * coverage[row]:.0f} % of the catchment"
+            )
+        values += [
+            table.where(coverage >= max(least_coverage, 1e-9), np.nan, axis=0),
+            coverage.rename(f"{label}_coverage"),
+        ]
     frame = pd.concat(values, axis=1)
     impermeable = next((name for name in IMPERMEABLE if name in frame), None)
     if impermeable:
         frame["impermeable_area_km2"] = frame[impermeable] * areas
-    extras = [name for name in frame if name.endswith("_coverage") or name in ("elev_min", "elev_max", "impermeable_area_km2")]
+    extras = [
+        name
+        for name in frame
+        if name.endswith("_coverage") or name in ("elev_min", "elev_max", "impermeable_area_km2")
+    ]
     return Described(frame.drop(columns=extras), frame[extras], notes)
 
 
 def _free_name(name: str, taken: set[str]) -> str:
-    return next(option for option in (name, f"{name}_mean", *(f"{name}_{n}" for n in range(2, 999))) if option not in taken)
+    return next(
+        option
+        for option in (name, f"{name}_mean", *(f"{name}_{n}" for n in range(2, 999)))
+        if option not in taken
+    )
 
 
 def _terrain(zones: Zones, dem: AnyRaster, areas: np.ndarray, progress: Progress) -> pd.DataFrame:
@@ -102,7 +142,9 @@ def _terrain(zones: Zones, dem: AnyRaster, areas: np.ndarray, progress: Progress
         return [("elev", strip.values), ("slope", percent_slope(strip))]
 
     table = zonal_statistics(zones, dem, layers, progress, extremes="elev")
-    table = table.reindex(columns=["elev", "slope", "min", "max", "coverage"]).rename(columns={"min": "elev_min", "max": "elev_max"})
+    table = table.reindex(columns=["elev", "slope", "min", "max", "coverage"]).rename(
+        columns={"min": "elev_min", "max": "elev_max"}
+    )
     return table.assign(range_norm=(table["elev_max"] - table["elev_min"]) / areas)
 
 
@@ -110,7 +152,9 @@ def _values_of(name: str, progress: Progress) -> Layers:
     def layers(strip: Raster) -> list[tuple[str, np.ndarray]]:
         fill = np.isin(strip.values, FILL_CODES) | (np.abs(strip.values) > 1e19)
         if fill.any():
-            progress.warn(f"{strip.source} holds {strip.values[fill][0]:g}, which is treated as nodata. Declare the nodata value to confirm it.")
+            progress.warn(
+                f"{strip.source} holds {strip.values[fill][0]:g}, which is treated as nodata. Declare the nodata value to confirm it."
+            )
             strip.values[fill] = np.nan
         return [(name, strip.values)]
 
@@ -118,7 +162,11 @@ def _values_of(name: str, progress: Progress) -> Layers:
 
 
 def describe_catchments(
-    catchments: Table, sources: Sources, progress: Progress, use_flagged: bool = False, least_coverage: float = LEAST_COVERAGE
+    catchments: Table,
+    sources: Sources,
+    progress: Progress,
+    use_flagged: bool = False,
+    least_coverage: float = LEAST_COVERAGE,
 ) -> tuple[Table, list[str]]:
     """The table with its descriptors, and their names. A catchment whose `status` is not `ok` gets none unless asked."""
     frame = catchments.frame.reset_index(drop=True)
@@ -128,22 +176,46 @@ def describe_catchments(
     by_name = {str(column).lower(): column for column in frame}
     status, warning = (cells.texts(table, by_name.get(name)) for name in ("status", "warning"))
     flagged = ~np.isin(status, ("", OK)) & ("area_ratio" in by_name)
-    outlines = [shapes.polygons(None if skip else shape) for shape, skip in zip(frame[GEOMETRY], flagged & (not use_flagged))]
+    outlines = [
+        shapes.polygons(None if skip else shape)
+        for shape, skip in zip(frame[GEOMETRY], flagged & (not use_flagged))
+    ]
     present = np.array([not outline.is_empty for outline in outlines])
     measured = "area_ratio" in by_name and "area_km2" in frame  # by `catchments`, so they needn't be again
-    areas = cells.numbers(table, "area_km2")[0] if measured else np.array([shapes.area_and_centroid(one, catchments.crs)[0] for one in outlines])
+    areas = (
+        cells.numbers(table, "area_km2")[0]
+        if measured
+        else np.array([shapes.area_and_centroid(one, catchments.crs)[0] for one in outlines])
+    )
     found = describe(outlines, catchments.crs, areas, sources, progress, least_coverage)
     id_column = names.find(table, "id")
-    ids = cells.identifiers(table, id_column) if id_column else np.array([str(row + 1) for row in frame.index], dtype=object)
+    ids = (
+        cells.identifiers(table, id_column)
+        if id_column
+        else np.array([str(row + 1) for row in frame.index], dtype=object)
+    )
     if (flagged & present).any():
-        progress.warn(f"The descriptors of gauge {listing(ids[flagged & present])} come from flagged catchments.")
+        progress.warn(
+            f"The descriptors of gauge {listing(ids[flagged & present])} come from flagged catchments."
+        )
     new = pd.concat([pd.DataFrame({"id": pd.Series(ids, dtype=object)}), found.values, found.extras], axis=1)
     if "area_km2" not in by_name:
         new["area_km2"] = areas
-    lacking = [f"no value for {listing(found.values.columns[gaps], 3)}" if gaps.any() else OK for gaps in found.values.isna().to_numpy()]
+    lacking = [
+        f"no value for {listing(found.values.columns[gaps], 3)}" if gaps.any() else OK
+        for gaps in found.values.isna().to_numpy()
+    ]
     new["status"] = np.where(present, lacking, np.where(flagged, status, "it has no polygon")).astype(object)
-    new["warning"] = pd.Series([join_notes(old, f"descriptors from a flagged catchment: {why}" * bool(flag), note) for old, why, flag, note in zip(warning, status, flagged & present, found.notes)], dtype=object)
-    kept = frame[[column for column in frame if str(column).lower() not in new and str(column).lower() != "fid"]]
+    new["warning"] = pd.Series(
+        [
+            join_notes(old, f"descriptors from a flagged catchment: {why}" * bool(flag), note)
+            for old, why, flag, note in zip(warning, status, flagged & present, found.notes)
+        ],
+        dtype=object,
+    )
+    kept = frame[
+        [column for column in frame if str(column).lower() not in new and str(column).lower() != "fid"]
+    ]
     merged = pd.concat([new[["id"]], kept, new.drop(columns="id")], axis=1)
     merged[GEOMETRY] = pd.Series([shapes.multi(shape) for shape in frame[GEOMETRY]], dtype=object)
     return Table(merged, "catchments", catchments.crs, "MultiPolygon"), list(found.values)

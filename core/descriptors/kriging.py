@@ -30,17 +30,25 @@ class Variogram:
 def fit_variogram(points: np.ndarray, values: np.ndarray) -> Variogram:
     """Least squares on lags up to half the largest distance, weighted by their pairs over their distance."""
     if not FEWEST_POINTS <= len(values) <= MOST_POINTS:
-        raise NoEstimate(f"kriging needs {FEWEST_POINTS} to {MOST_POINTS:,} stations with a position and a value, not {len(values)}")
+        raise NoEstimate(
+            f"kriging needs {FEWEST_POINTS} to {MOST_POINTS:,} stations with a position and a value, not {len(values)}"
+        )
     distance, semivariance = pdist(points), pdist(values[:, None], "sqeuclidean") / 2
     if not distance.max() > 0:
         raise NoEstimate("all stations have the same position")
     reach = max(distance.max() / 2, np.median(distance))
     lag = (distance / reach * LAGS).astype(int)
     pairs, lags, means = (np.bincount(lag, column, LAGS)[:LAGS] for column in (None, distance, semivariance))
-    lags, means, pairs = (lags / np.maximum(pairs, 1))[pairs > 0], (means / np.maximum(pairs, 1))[pairs > 0], pairs[pairs > 0]
+    lags, means, pairs = (
+        (lags / np.maximum(pairs, 1))[pairs > 0],
+        (means / np.maximum(pairs, 1))[pairs > 0],
+        pairs[pairs > 0],
+    )
     root, fits = np.sqrt(pairs / np.maximum(lags, reach / LAGS / 2)), []
     for scale in np.geomspace(reach / 30, reach * 3, 60):
-        parts, misfit = optimize.nnls(root[:, None] * np.column_stack([lags * 0 + 1, -np.expm1(-lags / scale)]), root * means)
+        parts, misfit = optimize.nnls(
+            root[:, None] * np.column_stack([lags * 0 + 1, -np.expm1(-lags / scale)]), root * means
+        )
         fits.append((misfit, Variogram(float(parts[0]), float(parts[1]), float(scale))))
     return min(fits, key=lambda fit: fit[0])[1]
 
@@ -87,4 +95,6 @@ class System:
 
 
 def point_system(points: np.ndarray, values: np.ndarray, variogram: Variogram) -> System:
-    return System(variogram.covariance(cdist(points, points)) + variogram.nugget * np.eye(len(values)), values)
+    return System(
+        variogram.covariance(cdist(points, points)) + variogram.nugget * np.eye(len(values)), values
+    )

@@ -31,39 +31,74 @@ class Rainfall:
     five_day: pd.DataFrame
 
 
-def rainfall_indices(series: Sequence[Series], options: ReadOptions, progress: Progress, fewest_years: int = FEWEST_YEARS) -> Rainfall:
+def rainfall_indices(
+    series: Sequence[Series], options: ReadOptions, progress: Progress, fewest_years: int = FEWEST_YEARS
+) -> Rainfall:
     """Means are over complete years, with their few missing days filled by the year's mean. Maxima use every day."""
     by_station: dict[str, list[Series]] = {}
     for part in series:
         by_station.setdefault(part.id, []).append(part)
     if not any(part.step == CONTINUOUS for part in series):
-        raise InputError("The rainfall is not a daily series. Give a date for each row, and mm in a column for each station.")
+        raise InputError(
+            "The rainfall is not a daily series. Give a date for each row, and mm in a column for each station."
+        )
     rows, maxima = [], {1: [], 5: []}  # type: ignore[var-annotated]
     for station in progress.each(sorted(by_station, key=id_order)):
         daily = joined(by_station[station])
         daily = daily.take(np.flatnonzero((daily.unused == "") & (daily.dates[:, 2] > 0)))
         days = calendar.days(daily.dates)
-        problem = daily.problem or "no daily values" * (not len(days)) or "several values a day: give daily totals" * (len(np.unique(days)) < len(days))
+        problem = (
+            daily.problem
+            or "no daily values" * (not len(days))
+            or "several values a day: give daily totals" * (len(np.unique(days)) < len(days))
+        )
         if problem:
             rows.append({"id": station, "n_years": 0, "status": problem})
             continue
-        rain = pd.Series(daily.values, (days - days.min()).astype(int)).reindex(range(int(np.ptp(days).astype(int)) + 1))
+        rain = pd.Series(daily.values, (days - days.min()).astype(int)).reindex(
+            range(int(np.ptp(days).astype(int)) + 1)
+        )
         dates = calendar.from_days(days.min() + np.arange(len(rain)))
         sums = {1: rain.to_numpy(), 5: sum(rain.shift(lag) for lag in range(5)).to_numpy()}  # type: ignore[union-attr]
         for length, values in sums.items():
             known = ~np.isnan(values)
-            totals = make_series(station, daily.source, CONTINUOUS, values[known], dates[known], f"rainfall_{length}day")
-            maxima[length].append(annual_maxima(totals, options, replace(progress, on_warning=None, warnings=[])))
-        rows.append({"id": station, **_indices(sums[1], sums[5], dates, maxima[1][-1], options.year_start, fewest_years)})
+            totals = make_series(
+                station, daily.source, CONTINUOUS, values[known], dates[known], f"rainfall_{length}day"
+            )
+            maxima[length].append(
+                annual_maxima(totals, options, replace(progress, on_warning=None, warnings=[]))
+            )
+        rows.append(
+            {
+                "id": station,
+                **_indices(sums[1], sums[5], dates, maxima[1][-1], options.year_start, fewest_years),
+            }
+        )
     stations = result_frame(rows, ["id", "n_years", *INDICES, "status"], whole=["n_years"])
     return Rainfall(stations, maxima_frame(maxima[1]), maxima_frame(maxima[5]))
 
 
-def _indices(rain: np.ndarray, five_days: np.ndarray, dates: np.ndarray, maxima: Series, year_start: int, fewest_years: int) -> dict[str, Any]:
+def _indices(
+    rain: np.ndarray,
+    five_days: np.ndarray,
+    dates: np.ndarray,
+    maxima: Series,
+    year_start: int,
+    fewest_years: int,
+) -> dict[str, Any]:
     complete = maxima.years[maxima.unused == ""]
     if len(complete) < max(fewest_years, 1):
-        return {"n_years": len(complete), "status": f"only {len(complete)} complete years, and {fewest_years} are needed"}
-    days = pd.DataFrame({"rain": rain, "year": calendar.hydrological_years(dates, year_start), "warm": np.isin(dates[:, 1], WARM_MONTHS)})
+        return {
+            "n_years": len(complete),
+            "status": f"only {len(complete)} complete years, and {fewest_years} are needed",
+        }
+    days = pd.DataFrame(
+        {
+            "rain": rain,
+            "year": calendar.hydrological_years(dates, year_start),
+            "warm": np.isin(dates[:, 1], WARM_MONTHS),
+        }
+    )
     days = days[days["year"].isin(complete)].dropna()
     starts = np.array([f"{year:04.0f}-{year_start:02d}" for year in complete], dtype="M8[M]")
     lengths = ((starts + 12).astype("M8[D]") - starts.astype("M8[D]")).astype(int)

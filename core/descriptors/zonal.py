@@ -33,9 +33,18 @@ class Zones:
     @classmethod
     def of(cls, outlines: Sequence[Any], crs: str | None) -> Zones:
         def rings(polygon: Any) -> list[tuple[np.ndarray, int]]:
-            return [(np.asarray(ring.coords)[:, :2], -1 if index else 1) for index, ring in enumerate((polygon.exterior, *polygon.interiors))]
+            return [
+                (np.asarray(ring.coords)[:, :2], -1 if index else 1)
+                for index, ring in enumerate((polygon.exterior, *polygon.interiors))
+            ]
 
-        return cls([[ring for polygon in shapes.parts(outline, "Polygon") for ring in rings(polygon)] for outline in outlines], crs)
+        return cls(
+            [
+                [ring for polygon in shapes.parts(outline, "Polygon") for ring in rings(polygon)]
+                for outline in outlines
+            ],
+            crs,
+        )
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,10 @@ def covered_runs(zones: Zones, grid: Grid) -> Runs:
         if not rings:
             continue
         vertices, ends = np.vstack([ring for ring, _ in rings]), np.cumsum([len(ring) for ring, _ in rings])
-        row, column = (np.round(axis, 7) for axis in grid.to_cells(*systems.transform(vertices[:, 0], vertices[:, 1], zones.crs, grid.crs)))
+        row, column = (
+            np.round(axis, 7)
+            for axis in grid.to_cells(*systems.transform(vertices[:, 0], vertices[:, 1], zones.crs, grid.crs))
+        )
         if not np.isfinite(row + column).all():
             continue
         strips = np.r_[-np.diff(row) * (column[1:] + column[:-1] - 2 * column[0]) / 2, 0]
@@ -87,14 +99,18 @@ def _cut(a0: np.ndarray, b0: np.ndarray, a1: np.ndarray, b1: np.ndarray, size: i
     return edge, cell, start, b0 + (start - a0) * rate, end, b1 + (end - a1) * rate
 
 
-def _runs(r0: np.ndarray, c0: np.ndarray, r1: np.ndarray, c1: np.ndarray, sign: np.ndarray, grid: Grid) -> np.ndarray:
+def _runs(
+    r0: np.ndarray, c0: np.ndarray, r1: np.ndarray, c1: np.ndarray, sign: np.ndarray, grid: Grid
+) -> np.ndarray:
     """Each piece of an edge covers all to its right, with a sign. Summed along a row, that leaves the polygon."""
     edge, row, r0, c0, r1, c1 = _cut(r0, c0, r1, c1, grid.rows)
     inside = (row >= 0) & (row < grid.rows)
     piece, column, c0, r0, c1, r1 = _cut(c0[inside], r0[inside], c1[inside], r1[inside], grid.columns)
     height, row = (r1 - r0) * sign[edge[inside][piece]], row[inside][piece]
     left = np.where(column < 0, 1, np.where(column < grid.columns, (c0 + c1) / 2 - column, 0))
-    keys = np.r_[np.maximum(column, 0), np.minimum(column + 1, grid.columns)] + np.tile(row * (grid.columns + 1), 2)
+    keys = np.r_[np.maximum(column, 0), np.minimum(column + 1, grid.columns)] + np.tile(
+        row * (grid.columns + 1), 2
+    )
     changes = np.r_[height * (1 - left), height * left]
     order = np.flatnonzero(changes)
     order = order[np.argsort(keys[order], kind="stable")]
@@ -104,7 +120,9 @@ def _runs(r0: np.ndarray, c0: np.ndarray, r1: np.ndarray, c1: np.ndarray, sign: 
     return np.array([row, start, start + keys[kept + 1] - keys[kept], weights[kept]]).reshape(4, -1)
 
 
-def _strips(runs: Runs, raster: AnyRaster, progress: Progress) -> Iterator[tuple[np.ndarray, Raster, np.ndarray]]:
+def _strips(
+    runs: Runs, raster: AnyRaster, progress: Progress
+) -> Iterator[tuple[np.ndarray, Raster, np.ndarray]]:
     """Bands of rows with a cell of margin: their runs from last to first, and the runs' limits within the band."""
     if not len(runs.row):
         return
@@ -112,13 +130,21 @@ def _strips(runs: Runs, raster: AnyRaster, progress: Progress) -> Iterator[tuple
     order = np.argsort(-(runs.row * (grid.columns + 1) + runs.start), kind="stable")
     band = runs.row[order] // max(STRIP_CELLS // (runs.stop.max() - runs.start.min()), 64)
     for own in progress.each(np.split(order, np.flatnonzero(np.diff(band)) + 1)):
-        rows, columns = window = grid.window(np.r_[runs.row[own], runs.row[own[0]] + 1], np.r_[runs.start[own], runs.stop[own]], margin=1)
-        strip = raster.read(window) if isinstance(raster, RasterFile) else Raster(raster.values[window], grid.cut(window), raster.source)
+        rows, columns = window = grid.window(
+            np.r_[runs.row[own], runs.row[own[0]] + 1], np.r_[runs.start[own], runs.stop[own]], margin=1
+        )
+        strip = (
+            raster.read(window)
+            if isinstance(raster, RasterFile)
+            else Raster(raster.values[window], grid.cut(window), raster.source)
+        )
         origin = (runs.row[own] - rows.start) * strip.grid.columns - columns.start
         yield own, strip, np.column_stack([origin + runs.start[own], origin + runs.stop[own]]).ravel()
 
 
-def zonal_statistics(zones: Zones, raster: AnyRaster, layers: Layers, progress: Progress, extremes: str = "") -> pd.DataFrame:
+def zonal_statistics(
+    zones: Zones, raster: AnyRaster, layers: Layers, progress: Progress, extremes: str = ""
+) -> pd.DataFrame:
     """For each layer that `layers` makes of the raster: its area-weighted mean. Nodata counts as nothing.
 
     Also `coverage`, the share of the zone that has data, and `min` and `max` of the layer `extremes`.
@@ -137,15 +163,25 @@ def zonal_statistics(zones: Zones, raster: AnyRaster, layers: Layers, progress: 
         whole += np.bincount(zone, with_data * weight[own], count)
         for name, values in made:
             if values.dtype != bool:
-                areas[name] = areas.get(name, 0) + np.bincount(zone, _counts(values, bounds) * weight[own], count)
+                areas[name] = areas.get(name, 0) + np.bincount(
+                    zone, _counts(values, bounds) * weight[own], count
+                )
             if name == extremes:
                 limits[:, own] = [_over_runs(extreme, values, bounds) for extreme in (np.fmin, np.fmax)]
             totals = _over_runs(np.add, np.where(values == values, values, np.float32(0)), bounds)
             sums[name] = sums.get(name, 0) + np.bincount(zone, totals * weight[own], count)
-    table = pd.DataFrame({name: total / np.where(areas.get(name, whole) > 0, areas.get(name, whole), np.nan) for name, total in sums.items()}, index=range(count))
+    table = pd.DataFrame(
+        {
+            name: total / np.where(areas.get(name, whole) > 0, areas.get(name, whole), np.nan)
+            for name, total in sums.items()
+        },
+        index=range(count),
+    )
     table["coverage"] = np.minimum(covered / np.where(runs.cells > 0, runs.cells, np.inf), 1).round(6)
     if extremes:
-        grouped = pd.DataFrame({"min": limits[0], "max": limits[1]})[runs.weight > 1e-4].groupby(runs.zone[runs.weight > 1e-4])
+        grouped = pd.DataFrame({"min": limits[0], "max": limits[1]})[runs.weight > 1e-4].groupby(
+            runs.zone[runs.weight > 1e-4]
+        )
         table["min"], table["max"] = grouped["min"].min(), grouped["max"].max()
     return table
 

@@ -71,6 +71,10 @@ class MixedBounded:
         floods = np.asarray(floods, dtype=float)
         y = reduced(floods, self.gev)
         if self.has_tail:
-            y = np.where(floods >= self.q_max, np.inf, np.where(floods > self.q_x, self._y_x + reduced(floods, self._tail), y))
+            y = np.where(
+                floods >= self.q_max,
+                np.inf,
+                np.where(floods > self.q_x, self._y_x + reduced(floods, self._tail), y),
+            )
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / np.abs(np.expm1(-np.exp(-y)))

@@ -26,7 +26,9 @@ class Subsets:
     def of(cls, has_value: np.ndarray) -> Subsets:
         has_value = has_value[:, has_value.any(axis=0)]
         packed = np.ascontiguousarray(np.packbits(has_value, axis=0).T)
-        _, first, years = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_counts=True)
+        _, first, years = np.unique(
+            packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_counts=True
+        )
         return cls(has_value[:, first].astype(float), years)
 
     def pair_sums(self, pairs: np.ndarray, left_out: np.ndarray) -> np.ndarray:
@@ -54,7 +56,11 @@ def effective_years(subsets: Subsets, rho: np.ndarray, left_out: np.ndarray | No
     sizes = subsets.present.sum(axis=0) - np.vstack([0 * subsets.years, subsets.present[left_out]])
     pairs, apart = np.maximum(sizes * (sizes - 1), 1), 1 - np.eye(len(rho))
     independence = subsets.pair_sums((1 - rho) ** 0.376 * apart, left_out) / pairs
-    beta = 1.4 * (np.maximum(sizes, 1) * subsets.merged_years(left_out)) ** 0.176 / np.maximum(independence, 1e-9)
+    beta = (
+        1.4
+        * (np.maximum(sizes, 1) * subsets.merged_years(left_out)) ** 0.176
+        / np.maximum(independence, 1e-9)
+    )
     log_beta = np.log(np.minimum(beta, LARGEST_BETA))
     shared = sizes > 1
     if not shared.any():
@@ -63,9 +69,17 @@ def effective_years(subsets: Subsets, rho: np.ndarray, left_out: np.ndarray | No
     low, high = log_beta[shared].min() - 1e-6, log_beta[shared].max() + 1e-6
     nodes, to_series = _chebyshev(int(7 + 5 * (high - low)))
     log_rho = np.log(np.maximum(rho * apart, 1e-300))
-    at_nodes = [subsets.pair_sums(np.exp(np.maximum(np.exp(low + (node + 1) * (high - low) / 2) * log_rho, -700)), left_out) for node in nodes]
+    at_nodes = [
+        subsets.pair_sums(
+            np.exp(np.maximum(np.exp(low + (node + 1) * (high - low) / 2) * log_rho, -700)), left_out
+        )
+        for node in nodes
+    ]
     series = np.tensordot(to_series, at_nodes, 1)
-    mean = chebyshev.chebval(np.clip(2 * (log_beta - low) / (high - low) - 1, -1, 1), series, tensor=False) / pairs
+    mean = (
+        chebyshev.chebval(np.clip(2 * (log_beta - low) / (high - low) - 1, -1, 1), series, tensor=False)
+        / pairs
+    )
     return (sizes / (1 + np.clip(mean, 0, 1) * np.maximum(sizes - 1, 0))) @ subsets.years
 
 
@@ -80,7 +94,11 @@ def degree_of_nesting(subsets: Subsets, nested: np.ndarray) -> float:
     sizes = subsets.present.sum(axis=0)
     count = subsets.pair_sums(nested * (1 - np.eye(len(nested))), np.zeros(0, dtype=int))[0]
     shared = sizes > 1
-    return float(np.average(count[shared] / (sizes * (sizes - 1))[shared], weights=subsets.years[shared])) if shared.any() else np.nan
+    return (
+        float(np.average(count[shared] / (sizes * (sizes - 1))[shared], weights=subsets.years[shared]))
+        if shared.any()
+        else np.nan
+    )
 
 
 def envelope_period(n_eff: np.ndarray | float, plotting: str = "hazen", k: float = np.nan) -> np.ndarray:
@@ -88,5 +106,7 @@ def envelope_period(n_eff: np.ndarray | float, plotting: str = "hazen", k: float
     if choose(plotting, PLOTTING, "plotting position") == "hazen":
         return plotting_periods(n_eff, 1, 0.5)
     if not abs(k) < 0.5 or np.min(n_eff) < 10:
-        raise NoEstimate(f"the GEV plotting position needs |k| < 0.5 (it is {k:.2f}) and 10 effective years: use hazen")
+        raise NoEstimate(
+            f"the GEV plotting position needs |k| < 0.5 (it is {k:.2f}) and 10 effective years: use hazen"
+        )
     return plotting_periods(n_eff, 1, 0.439 - 0.462 * k)

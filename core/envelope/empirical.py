@@ -38,7 +38,9 @@ class BoundChoice:
             curve = "column" if self.column else "custom" if self.coefficient is not None else curve
         object.__setattr__(self, "curve", curve)
         if curve == "custom" and (self.slope is None or not (self.coefficient or 0) > 0):
-            raise InputError("Your own curve Q / A = c A^b needs a COEFFICIENT above 0 and a SLOPE, such as 100 and -0.4.")
+            raise InputError(
+                "Your own curve Q / A = c A^b needs a COEFFICIENT above 0 and a SLOPE, such as 100 and -0.4."
+            )
         if curve == "column" and not self.column:
             raise InputError("Name the column of the gauges that holds their upper bounds.")
         if not (self.factor > 0 and 0 <= self.francou_k < 10):
@@ -57,7 +59,10 @@ class Bounds:
 def empirical_bounds(network: Network, choice: BoundChoice, progress: Progress) -> Bounds:
     if choice.curve == "column":
         floods = network.descriptors([choice.column], progress).to_numpy()[:, 0] * choice.factor
-        bounds = Bounds(np.where(floods > 0, floods, np.nan), f"column {choice.column}" + f" × {choice.factor:g}" * (choice.factor != 1))
+        bounds = Bounds(
+            np.where(floods > 0, floods, np.nan),
+            f"column {choice.column}" + f" × {choice.factor:g}" * (choice.factor != 1),
+        )
     else:
         base, name = _curve(network, choice)
         curve = Envelope(base.slope, base.intercept + np.log(choice.factor))
@@ -65,7 +70,9 @@ def empirical_bounds(network: Network, choice: BoundChoice, progress: Progress) 
         bounds = Bounds(curve.flood(network.area), source, curve)
     exceeded = np.flatnonzero(exceeds(network.sites.record, bounds.floods))
     if len(exceeded):
-        progress.warn(f"An observed flood exceeds the envelope ({bounds.source}) at gauge {listing(network.ids[site] for site in exceeded)}.")
+        progress.warn(
+            f"An observed flood exceeds the envelope ({bounds.source}) at gauge {listing(network.ids[site] for site in exceeded)}."
+        )
     return bounds
 
 
@@ -79,7 +86,9 @@ def _curve(network: Network, choice: BoundChoice) -> tuple[Envelope, str]:
         return Envelope(-0.4, np.log(100)), "Gaume et al. (2009), Mediterranean flash floods"
     if choice.curve == "francou_rodier":  # Q = 1e6 (A / 1e8)^(1 - K / 10)
         share = choice.francou_k / 10
-        return Envelope(-share, np.log(1e6) - (1 - share) * np.log(1e8)), f"Francou and Rodier, K = {choice.francou_k:g}"
+        return Envelope(
+            -share, np.log(1e6) - (1 - share) * np.log(1e8)
+        ), f"Francou and Rodier, K = {choice.francou_k:g}"
     if choice.curve == "custom":
         return Envelope(float(choice.slope or 0), np.log(choice.coefficient or np.nan)), "the user's curve"
     known = np.isfinite(network.area) & (network.sites.record > 0)
@@ -95,9 +104,35 @@ def _curve(network: Network, choice: BoundChoice) -> tuple[Envelope, str]:
 def bounds_frame(network: Network, bounds: Bounds) -> pd.DataFrame:
     rows = []
     for gauge, area, record, bound in zip(network.ids, network.area, network.sites.record, bounds.floods):
-        row = {"id": gauge, "area_km2": area, "q_max": bound, "q_record": record, "record_ratio": record / bound, "curve": bounds.source}
+        row = {
+            "id": gauge,
+            "area_km2": area,
+            "q_max": bound,
+            "q_record": record,
+            "record_ratio": record / bound,
+            "curve": bounds.source,
+        }
         if bounds.curve:
             row.update(coefficient=np.exp(bounds.curve.intercept), slope=bounds.curve.slope)
-        row["status"] = OK if bound > 0 else "no catchment area" if bounds.curve else f"no value in {bounds.source}"
-        rows.append({**row, "warning": "an observed flood exceeds the envelope" * bool(exceeds(record, bound))})
-    return result_frame(rows, ["id", "area_km2", "q_max", "q_record", "record_ratio", "curve", "coefficient", "slope", "status", "warning"], text=["curve"])
+        row["status"] = (
+            OK if bound > 0 else "no catchment area" if bounds.curve else f"no value in {bounds.source}"
+        )
+        rows.append(
+            {**row, "warning": "an observed flood exceeds the envelope" * bool(exceeds(record, bound))}
+        )
+    return result_frame(
+        rows,
+        [
+            "id",
+            "area_km2",
+            "q_max",
+            "q_record",
+            "record_ratio",
+            "curve",
+            "coefficient",
+            "slope",
+            "status",
+            "warning",
+        ],
+        text=["curve"],
+    )

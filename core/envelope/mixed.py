@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.columns import OK, RETURN_PERIODS, join_notes, non_exceedance, quantile_cells, quantile_column, quantile_columns
+from ..base.columns import (
+    OK,
+    RETURN_PERIODS,
+    join_notes,
+    non_exceedance,
+    quantile_cells,
+    quantile_column,
+    quantile_columns,
+)
 from ..base.errors import InputError, NoEstimate, listing
 from ..base.progress import Progress
 from ..base.seeds import DEFAULT_SEED, generator
@@ -31,8 +39,29 @@ from .synthetic import AGREEMENT, REPEATS, TARGET_PERIOD, PeriodRange, synthetic
 LARGEST_LOO_ERROR, OTHER_INFLECTION, BOOTSTRAP_REPEATS = 2.0, 200.0, 11
 # Without a second curve, the sensitivity to the bound is that to this share of it.
 NEARER_SHARE = 0.5
-PARAMETER_COLUMNS = ["xi", "alpha", "k", "t_x", "q_x", "q_max", "xi_bound", "alpha_bound", "k_bound", "n_precs", "n_filtered", "t_lower", "t_upper"]
-EFFECT_COLUMNS = ["q_max_nearer", "effect_bound", "effect_selection", "effect_inflection", "flood", "flood_period"]
+PARAMETER_COLUMNS = [
+    "xi",
+    "alpha",
+    "k",
+    "t_x",
+    "q_x",
+    "q_max",
+    "xi_bound",
+    "alpha_bound",
+    "k_bound",
+    "n_precs",
+    "n_filtered",
+    "t_lower",
+    "t_upper",
+]
+EFFECT_COLUMNS = [
+    "q_max_nearer",
+    "effect_bound",
+    "effect_selection",
+    "effect_inflection",
+    "flood",
+    "flood_period",
+]
 
 
 @dataclass(frozen=True)
@@ -60,16 +89,30 @@ def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.Dat
     """A user's table of PREC quantiles: `id`, `q_prec`, `t_prec`, and any `group_id`, `loo_error` and `status`."""
     ids = cells.identifiers(table, names.require(table, "id"))
     spelling = match_ids(ids, known, table.source, progress)
-    frame = pd.DataFrame({"id": [spelling[gauge] for gauge in ids], "group_id": cells.identifiers(table, names.find(table, "group_id"))}, dtype=object)
+    frame = pd.DataFrame(
+        {
+            "id": [spelling[gauge] for gauge in ids],
+            "group_id": cells.identifiers(table, names.find(table, "group_id")),
+        },
+        dtype=object,
+    )
     for column in ("q_prec", "t_prec", "loo_error"):
-        frame[column] = cells.numbers(table, None if column == "loo_error" and column not in table.frame else names.named(table, column))[0]
+        frame[column] = cells.numbers(
+            table, None if column == "loo_error" and column not in table.frame else names.named(table, column)
+        )[0]
     status = cells.texts(table, names.find(table, "status"))
     broken = ~((frame["q_prec"] > 0) & (frame["t_prec"] >= 2)).to_numpy() & np.isin(status, ("", OK))
     if broken.any():
-        progress.warn(f"{table.source}, row {listing(table.frame.index[broken])}: left out, since q_prec must be above 0 and t_prec at least 2.")
-    frame["status"] = np.where(broken, "its PREC rows have no usable q_prec and t_prec", np.where(status == "", OK, status))
+        progress.warn(
+            f"{table.source}, row {listing(table.frame.index[broken])}: left out, since q_prec must be above 0 and t_prec at least 2."
+        )
+    frame["status"] = np.where(
+        broken, "its PREC rows have no usable q_prec and t_prec", np.where(status == "", OK, status)
+    )
     if not frame["id"].isin(known).any():
-        raise InputError(f"No id of {table.source} is that of a gauge. Give the table with a row for each gauge and PREC.")
+        raise InputError(
+            f"No id of {table.source} is that of a gauge. Give the table with a row for each gauge and PREC."
+        )
     return frame
 
 
@@ -91,27 +134,47 @@ class MixedMethod:
             object.__setattr__(self, "span", PeriodRange.of(periods.to_numpy()))
         object.__setattr__(self, "_rows", self.precs.groupby("id", sort=False).indices)
 
-    def fit(self, site: int) -> MixedFit:
-        gauge = self.network.ids[site]
-        observed = fit_site(self.network.records.sample(gauge))
+    def fit(self, site: int, gev: np.ndarray | None = None) -> MixedFit:
+        """At a site without a record, `gev` stands in for the at-site fit."""
+        gauge, zeros = self.network.ids[site], 0
+        if gev is None:
+            sample = self.network.records.sample(gauge)
+            # The series stands for all years, so years without flow are fitted with the rest.
+            zeros, gev = fit_site(sample).zeros, gev_fit(sample_lmoments(sample))
         precs, filtered = self._filtered(site)
-        # The series stands for all years, so years without flow are fitted with the rest.
-        gev = gev_fit(sample_lmoments(self.network.records.sample(gauge))) if observed.zeros else observed.parameters
-        gevs, misfit = self._informed(gev, precs["q_prec"].to_numpy(), precs, self.settings.repeats, generator(self.settings.seed, "mixed", gauge))
+        gevs, misfit = self._informed(
+            gev,
+            precs["q_prec"].to_numpy(),
+            precs,
+            self.settings.repeats,
+            generator(self.settings.seed, "mixed", gauge),
+        )
         warning = join_notes(
-            short_record_note(int(self.network.sites.n[site])),
+            short_record_note(int(self.network.sites.n[site]))
+            if self.network.sites.n[site]
+            else "ungauged: built on the index flood",
             f"the synthetic series is {100 * misfit:.1f} % off the at-site GEV" * (misfit > AGREEMENT),
-            "years of zero flow are fitted with the rest" * (observed.zeros > 0),
-            "its own GEV's upper bound lies below an observed flood" * bool(gevs[1, 2] > 0 and gevs[1, 0] + gevs[1, 1] / gevs[1, 2] < observed.flows[-1]),
+            "years of zero flow are fitted with the rest" * (zeros > 0),
+            "its own GEV's upper bound lies below an observed flood"
+            * bool(gevs[1, 2] > 0 and gevs[1, 0] + gevs[1, 1] / gevs[1, 2] < self.network.sites.record[site]),
             self.network.records.kind_note(gauge),
         )
         return MixedFit(site, gevs, precs, filtered, warning)
 
-    def _informed(self, gev: np.ndarray, floods: np.ndarray, precs: pd.DataFrame, repeats: int, random: np.random.Generator) -> tuple[np.ndarray, float]:
+    def _informed(
+        self,
+        gev: np.ndarray,
+        floods: np.ndarray,
+        precs: pd.DataFrame,
+        repeats: int,
+        random: np.random.Generator,
+    ) -> tuple[np.ndarray, float]:
         if self.span is None or not np.isfinite(gev).all():
             raise NoEstimate("no GEV fits the record")
         series, misfit = synthetic_series(gev, self.span, random)
-        gevs = with_precs(series, floods, precs["t_prec"].to_numpy(), self.span, random, repeats, self.settings.target)
+        gevs = with_precs(
+            series, floods, precs["t_prec"].to_numpy(), self.span, random, repeats, self.settings.target
+        )
         if not np.isfinite(gevs).all():
             raise NoEstimate("no GEV fits the series with its PREC values")
         return gevs, misfit
@@ -120,12 +183,18 @@ class MixedMethod:
         own = self.precs.iloc[self._rows.get(self.network.ids[site], [])]  # type: ignore[attr-defined]
         usable = own["status"].to_numpy() == OK
         if not usable.any():
-            raise NoEstimate(f"no PREC: {own['status'].iloc[0]}" if len(own) else "no PREC: it is not in the PREC table")
+            raise NoEstimate(
+                f"no PREC: {own['status'].iloc[0]}" if len(own) else "no PREC: it is not in the PREC table"
+            )
         far_off = own["loo_error"].to_numpy() >= LARGEST_LOO_ERROR
-        too_high = own["q_prec"].to_numpy() > np.fmin(self.bounds.floods[site], (self.nearer or self.bounds).floods[site])
+        too_high = own["q_prec"].to_numpy() > np.fmin(
+            self.bounds.floods[site], (self.nearer or self.bounds).floods[site]
+        )
         kept = own[usable & ~far_off & ~too_high]
         if kept.empty:
-            causes = ["over three times the index flood"] * bool(far_off[usable].any()) + ["above the empirical envelope"] * bool(too_high[usable].any())
+            causes = ["over three times the index flood"] * bool(far_off[usable].any()) + [
+                "above the empirical envelope"
+            ] * bool(too_high[usable].any())
             raise NoEstimate(f"no PREC passes the filters: all {usable.sum()} are {' or '.join(causes)}")
         return kept.iloc[np.lexsort((kept["t_prec"], kept["q_prec"].round(9)))], len(own) - len(kept)
 
@@ -134,37 +203,75 @@ class MixedMethod:
         if np.isnan(bound):
             raise NoEstimate(f"no upper bound from {self.bounds.source}")
         if exceeds(record, bound):
-            raise NoEstimate(f"the upper bound ({bound:.4g}) lies below an observed flood ({record:.4g}): choose a higher one")
+            raise NoEstimate(
+                f"the upper bound ({bound:.4g}) lies below an observed flood ({record:.4g}): choose a higher one"
+            )
         return MixedBounded(fit.gevs[1], self.settings.inflection, bound)
 
-    def rows(self, site: int, flood: float = np.nan) -> tuple[dict[str, Any], dict[str, Any]]:
+    def rows(
+        self, site: int, flood: float = np.nan, gev: np.ndarray | None = None
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
         """The GEV with PREC quantiles, and the mixed bounded distribution with the return period of `flood`."""
         periods = self.settings.periods
-        shared: dict[str, Any] = {"id": self.network.ids[site], "bound": self.bounds.source, "q_max": self.bounds.floods[site]}
+        shared: dict[str, Any] = {
+            "id": self.network.ids[site],
+            "bound": self.bounds.source,
+            "q_max": self.bounds.floods[site],
+        }
         try:
-            fit = self.fit(site)
+            fit = self.fit(site, gev)
         except NoEstimate as reason:
             return {**shared, "status": str(reason)}, {**shared, "status": str(reason)}
-        shared.update(zip(("xi", "alpha", "k"), fit.gevs[1]), n_precs=len(fit.precs), n_filtered=fit.filtered, warning=fit.warning)
+        shared.update(
+            zip(("xi", "alpha", "k"), fit.gevs[1]),
+            n_precs=len(fit.precs),
+            n_filtered=fit.filtered,
+            warning=fit.warning,
+        )
         shared.update(t_lower=self.span and self.span.lower, t_upper=self.span and self.span.upper, status=OK)
-        resampled, note = self.resampled(fit) if self.settings.bootstrap else (None, "")
+        resampled, note = self.resampled(fit) if self.settings.bootstrap and gev is None else (None, "")
         shared["warning"] = join_notes(fit.warning, note)
         f = non_exceedance(periods)
-        informed = {**shared, **_curve_cells(periods, gev_quantile(f, fit.gevs), None if resampled is None else gev_quantile(f, resampled))}
+        informed = {
+            **shared,
+            **_curve_cells(
+                periods, gev_quantile(f, fit.gevs), None if resampled is None else gev_quantile(f, resampled)
+            ),
+        }
         try:
             mixed = self.distribution(fit)
         except NoEstimate as reason:
             return informed, {**shared, "status": str(reason)}
         curves = self._bounded(fit.gevs, mixed.inflection, mixed.q_max, periods)
-        draws = None if resampled is None else self._bounded(resampled, mixed.inflection, mixed.q_max, periods, capped=True)
-        bounded = {**shared, **_curve_cells(periods, curves, draws), **self._effects(fit), "t_x": mixed.inflection, "q_x": mixed.q_x}
+        draws = (
+            None
+            if resampled is None
+            else self._bounded(resampled, mixed.inflection, mixed.q_max, periods, capped=True)
+        )
+        bounded = {
+            **shared,
+            **_curve_cells(periods, curves, draws),
+            **self._effects(fit),
+            "t_x": mixed.inflection,
+            "q_x": mixed.q_x,
+        }
         bounded.update(zip(("xi_bound", "alpha_bound", "k_bound"), mixed.tail_parameters))
         period = mixed.return_periods([flood])[0]
-        notes = "the GEV's own bound is lower, so it is kept as it is" * (not mixed.has_tail), "the flood is at or above the bound" * bool(np.isinf(period))
-        return informed, {**bounded, "flood": flood, "flood_period": period if np.isfinite(period) else np.nan, "warning": join_notes(shared["warning"], *notes)}
+        notes = (
+            "the GEV's own bound is lower, so it is kept as it is" * (not mixed.has_tail),
+            "the flood is at or above the bound" * bool(np.isinf(period)),
+        )
+        return informed, {
+            **bounded,
+            "flood": flood,
+            "flood_period": period if np.isfinite(period) else np.nan,
+            "warning": join_notes(shared["warning"], *notes),
+        }
 
     @staticmethod
-    def _bounded(gevs: np.ndarray, inflection: float, bound: float, periods: Sequence[float], capped: bool = False) -> np.ndarray:
+    def _bounded(
+        gevs: np.ndarray, inflection: float, bound: float, periods: Sequence[float], capped: bool = False
+    ) -> np.ndarray:
         """A GEV that passes the bound before the inflection point gives NaN or, if `capped`, stops at the bound."""
         curves = np.minimum(gev_quantile(non_exceedance(periods), gevs), bound) * (1 if capped else np.nan)
         for curve, gev in zip(curves, gevs):
@@ -176,12 +283,21 @@ class MixedMethod:
         """Thesis, equations 4.7 to 4.9: each choice's relative effect at the target period, averaged over the other two's."""
         far, settings = self.bounds.floods[fit.site], self.settings
         near = self.nearer.floods[fit.site] if self.nearer else far * NEARER_SHARE
-        inflections = sorted((settings.inflection, OTHER_INFLECTION if settings.inflection != OTHER_INFLECTION else INFLECTION))
-        floods = np.array([self._bounded(fit.gevs[::2], t, bound, [settings.target]) for bound, t in product((near, far), inflections)]).reshape(2, 2, 2)
+        inflections = sorted(
+            (settings.inflection, OTHER_INFLECTION if settings.inflection != OTHER_INFLECTION else INFLECTION)
+        )
+        floods = np.array(
+            [
+                self._bounded(fit.gevs[::2], t, bound, [settings.target])
+                for bound, t in product((near, far), inflections)
+            ]
+        ).reshape(2, 2, 2)
         found = {"q_max_nearer": near}
         for axis, name in enumerate(("bound", "inflection", "selection")):
             changes = (floods.take(1, axis) / floods.take(0, axis) - 1).ravel()
-            found[f"effect_{name}"] = changes[~np.isnan(changes)].mean() if np.isfinite(changes).any() else np.nan
+            found[f"effect_{name}"] = (
+                changes[~np.isnan(changes)].mean() if np.isfinite(changes).any() else np.nan
+            )
         return found
 
     def resampled(self, fit: MixedFit) -> tuple[np.ndarray, str]:
@@ -191,36 +307,68 @@ class MixedMethod:
         times = generator(self.settings.seed, "years").multinomial(years, np.full(years, 1 / years), count)
         floods = np.tile(fit.precs["q_prec"].to_numpy(), (count, 1))
         groups = [self.members.get(name) for name in fit.precs["group_id"]]
-        involved = np.unique(np.concatenate([[fit.site], *(members for members in groups if members is not None)])).astype(int)
+        involved = np.unique(
+            np.concatenate([[fit.site], *(members for members in groups if members is not None)])
+        ).astype(int)
         has, values = ~np.isnan(network.values[involved]), np.nan_to_num(network.values[involved])
         means = (times @ values.T) / np.maximum(times @ has.T, 1)
         records = np.array([(values * (drawn > 0)).max(axis=1) for drawn in times])
-        means, records = (np.where(new > 0, new, old[involved]) for new, old in ((means, network.sites.mean), (records, network.sites.record)))
+        means, records = (
+            np.where(new > 0, new, old[involved])
+            for new, old in ((means, network.sites.mean), (records, network.sites.record))
+        )
         for column, members in enumerate(groups):
             if members is not None:
                 rows, area = np.searchsorted(involved, members), network.area[members]
                 slopes = regression_slopes(area, means[:, rows])
-                floods[:, column] = envelope_flood(slopes, heights(area, records[:, rows], slopes).max(axis=1), network.area[fit.site])
-        own, random = network.values[fit.site], generator(self.settings.seed, "mixed limits", network.ids[fit.site])
+                floods[:, column] = envelope_flood(
+                    slopes, heights(area, records[:, rows], slopes).max(axis=1), network.area[fit.site]
+                )
+        own, random = (
+            network.values[fit.site],
+            generator(self.settings.seed, "mixed limits", network.ids[fit.site]),
+        )
         gevs = np.full((count, 3), np.nan)
         for gev, drawn, redrawn in zip(gevs, times, floods):
             sample = np.repeat(own, drawn * ~np.isnan(own))
             with suppress(NoEstimate):
                 if len(sample) >= 5:
-                    gev[:] = self._informed(gev_fit(sample_lmoments(sample)), redrawn, fit.precs, BOOTSTRAP_REPEATS, random)[0][1]
-        return gevs, "the limits take the PRECs as exact: give GROUPS to redraw them" * any(members is None for members in groups)
+                    gev[:] = self._informed(
+                        gev_fit(sample_lmoments(sample)), redrawn, fit.precs, BOOTSTRAP_REPEATS, random
+                    )[0][1]
+        return gevs, "the limits take the PRECs as exact: give GROUPS to redraw them" * any(
+            members is None for members in groups
+        )
 
     def frame(self, rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
         periods = self.settings.periods
-        spread = [quantile_column(period, f"selection{share}") for period in periods for share in ("05", "95")]
+        spread = [
+            quantile_column(period, f"selection{share}") for period in periods for share in ("05", "95")
+        ]
         informed = [quantile_column(period, "prec_gev") for period in periods]
-        columns = ["id", *quantile_columns(periods), *informed, *spread, *PARAMETER_COLUMNS, "bound", *EFFECT_COLUMNS, "status", "warning"]
+        columns = [
+            "id",
+            *quantile_columns(periods),
+            *informed,
+            *spread,
+            *PARAMETER_COLUMNS,
+            "bound",
+            *EFFECT_COLUMNS,
+            "status",
+            "warning",
+        ]
         return result_frame(rows, columns, text=["bound"], whole=["n_precs", "n_filtered"])
 
     def both(self, site: int, flood: float = np.nan) -> dict[str, Any]:
         """The mixed distribution's row, with the unbounded GEV's floods beside it."""
         informed, bounded = self.rows(site, flood)
-        return {**bounded, **{quantile_column(t, "prec_gev"): informed.get(quantile_column(t)) for t in self.settings.periods}}
+        return {
+            **bounded,
+            **{
+                quantile_column(t, "prec_gev"): informed.get(quantile_column(t))
+                for t in self.settings.periods
+            },
+        }
 
 
 def _curve_cells(periods: Sequence[float], curves: np.ndarray, draws: np.ndarray | None) -> dict[str, float]:

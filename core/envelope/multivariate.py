@@ -32,7 +32,13 @@ class Basins:
 
     def without(self, row: int) -> Basins:
         keep = np.arange(len(self.ids)) != row
-        return Basins(self.ids[:row] + self.ids[row + 1 :], self.logs[keep], self.mean[keep], self.record[keep], self.years[keep])
+        return Basins(
+            self.ids[:row] + self.ids[row + 1 :],
+            self.logs[keep],
+            self.mean[keep],
+            self.record[keep],
+            self.years[keep],
+        )
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,9 @@ def fit_multivariate(basins: Basins, names: Sequence[str], fit: str = "flows") -
             ftol=1e-13,
         ).x
     levels = np.log(basins.record) - rows[:, 1:] @ coefficients[1:]
-    return MultivariateEnvelope(tuple(names), float(coefficients[0]), coefficients[1:], float(levels.max()), int(levels.argmax()))
+    return MultivariateEnvelope(
+        tuple(names), float(coefficients[0]), coefficients[1:], float(levels.max()), int(levels.argmax())
+    )
 
 
 def leave_one_out(basins: Basins, names: Sequence[str], fit: str) -> tuple[np.ndarray, np.ndarray]:

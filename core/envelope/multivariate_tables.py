@@ -21,16 +21,57 @@ from ..records.gauges import descriptor
 from ..records.maxima import Records
 from .curve import fit_envelope
 from .effective import envelope_period
-from .multivariate import Basins, MultivariateEnvelope, choose_descriptors, efficiency, fit_multivariate, leave_one_out
+from .multivariate import (
+    Basins,
+    MultivariateEnvelope,
+    choose_descriptors,
+    efficiency,
+    fit_multivariate,
+    leave_one_out,
+)
 from .prec import Prec, PrecMethod
 
 CLIMATIC = re.compile(r"map|rain|precip|saar|rmed|pams|max\d?day|p50|wet|dry|snow|temp")
-SUMMARY_SPELLINGS = {"mean": ("mean", "meanflood", "qmean", "indexflood"), "record": ("record", "qrecord", "floodofrecord", "qmax"), "years": ("n", "years", "nyears", "nobs")}
-SUMMARY = ["n_sites", "n_total", "n_eff", "t_envelope", "constant", "intercept", "efficiency", "efficiency_cv", "area_slope", "area_intercept"]
+SUMMARY_SPELLINGS = {
+    "mean": ("mean", "meanflood", "qmean", "indexflood"),
+    "record": ("record", "qrecord", "floodofrecord", "qmax"),
+    "years": ("n", "years", "nyears", "nobs"),
+}
+SUMMARY = [
+    "n_sites",
+    "n_total",
+    "n_eff",
+    "t_envelope",
+    "constant",
+    "intercept",
+    "efficiency",
+    "efficiency_cv",
+    "area_slope",
+    "area_intercept",
+]
 ERRORS = {"rec": "area alone", "mve": "multivariate", "index_flood": "index flood"}
 SITE_COLUMNS = [
-    *("id", "area_km2", "mean", "q_record", "mean_fitted", "mean_loo", "q_envelope", "q_area_envelope", "geomorphological_factor"),
-    *("climatic_factor", "factor", "q_envelope_loo", "t_loo", "q_true", *(f"error_{name}" for name in ERRORS), "status", "warning"),
+    *(
+        "id",
+        "area_km2",
+        "mean",
+        "q_record",
+        "mean_fitted",
+        "mean_loo",
+        "q_envelope",
+        "q_area_envelope",
+        "geomorphological_factor",
+    ),
+    *(
+        "climatic_factor",
+        "factor",
+        "q_envelope_loo",
+        "t_loo",
+        "q_true",
+        *(f"error_{name}" for name in ERRORS),
+        "status",
+        "warning",
+    ),
 ]
 
 
@@ -42,18 +83,27 @@ class MultivariateResult:
     sites: pd.DataFrame
 
 
-def summary_network(gauges: Table, progress: Progress, mean: str = "", record: str = "", years: str = "") -> Network:
+def summary_network(
+    gauges: Table, progress: Progress, mean: str = "", record: str = "", years: str = ""
+) -> Network:
     """A network whose sites know only what the gauge table's columns say. Without years, all weigh alike."""
     found = {}
     for role, chosen in (("mean", mean), ("record", record), ("years", years)):
-        column = chosen or next((name for name in gauges.frame if names.split_unit(name)[0] in SUMMARY_SPELLINGS[role]), "")
+        column = chosen or next(
+            (name for name in gauges.frame if names.split_unit(name)[0] in SUMMARY_SPELLINGS[role]), ""
+        )
         if column:
             found[role] = descriptor(gauges, column, None, progress)
     if "record" not in found:
-        raise InputError(f"Give MAXIMA, or name the column of {gauges.source} that holds the floods of record (RECORD_FIELD).")
+        raise InputError(
+            f"Give MAXIMA, or name the column of {gauges.source} that holds the floods of record (RECORD_FIELD)."
+        )
     network = Network.join(gauges, Records.from_matrix([], np.zeros(0, dtype=int), np.zeros((0, 0))))
     n = np.nan_to_num(found.get("years", np.ones(len(network.ids)))).astype(int)
-    return replace(network, sites=replace(network.sites, n=n, mean=found.get("mean", network.sites.mean), record=found["record"]))
+    return replace(
+        network,
+        sites=replace(network.sites, n=n, mean=found.get("mean", network.sites.mean), record=found["record"]),
+    )
 
 
 def multivariate_envelope(
@@ -72,28 +122,74 @@ def multivariate_envelope(
     sites = network.sites
     if np.isfinite(network.area).any() and select:
         descriptors = descriptors.assign(area_km2=network.area)
-    for name in [name for name, values in descriptors.items() if (values <= 0).mean() > 0.1 or not (values > 0).any()]:
+    for name in [
+        name for name, values in descriptors.items() if (values <= 0).mean() > 0.1 or not (values > 0).any()
+    ]:
         progress.warn(f"The descriptor {name} is not used: a power law needs values above 0.")
         descriptors = descriptors.drop(columns=name)
     logs = np.log(descriptors.where(descriptors > 0))
-    lacking = [f"no value above 0 for {listing(logs.columns[gaps])}" * bool(gaps.any()) for gaps in logs.isna().to_numpy()]
+    lacking = [
+        f"no value above 0 for {listing(logs.columns[gaps])}" * bool(gaps.any())
+        for gaps in logs.isna().to_numpy()
+    ]
     known = (sites.mean > 0) & (sites.record >= sites.mean) & (sites.n > 0)
-    unknown = method.problems if method else np.where(known, "", "it needs a mean flood, a flood of record above it, and its years")
+    unknown = (
+        method.problems
+        if method
+        else np.where(known, "", "it needs a mean flood, a flood of record above it, and its years")
+    )
     members = np.flatnonzero([not (first or second) for first, second in zip(unknown, lacking)])
     if len(members) < 4 or logs.columns.empty:
-        raise InputError(f"Only {len(members)} gauges have a mean flood, a flood of record and descriptors above 0. At least 4 are needed.")
-    basins = Basins(tuple(network.ids[site] for site in members), logs.iloc[members], sites.mean[members], sites.record[members], sites.n[members])
+        raise InputError(
+            f"Only {len(members)} gauges have a mean flood, a flood of record and descriptors above 0. At least 4 are needed."
+        )
+    basins = Basins(
+        tuple(network.ids[site] for site in members),
+        logs.iloc[members],
+        sites.mean[members],
+        sites.record[members],
+        sites.n[members],
+    )
     envelope = fit_multivariate(basins, choose_descriptors(basins) if select else list(logs), fit)
     index_loo, flood_loo = leave_one_out(basins, envelope.names, fit)
-    climatic = [name for name in envelope.names if CLIMATIC.search(name)] if climatic is None else list(map(safe_name, climatic))
-    table = pd.DataFrame({"area_km2": network.area, "mean": sites.mean, "q_record": sites.record, "mean_fitted": envelope.index_flood(logs)})
-    table["q_envelope"], table["climatic_factor"] = envelope.flood(logs), np.exp(envelope.log_factor(logs, climatic))
-    table["factor"] = np.exp(envelope.log_factor(logs)) / np.where(np.isfinite(network.area).any(), network.area, 1)
+    climatic = (
+        [name for name in envelope.names if CLIMATIC.search(name)]
+        if climatic is None
+        else list(map(safe_name, climatic))
+    )
+    table = pd.DataFrame(
+        {
+            "area_km2": network.area,
+            "mean": sites.mean,
+            "q_record": sites.record,
+            "mean_fitted": envelope.index_flood(logs),
+        }
+    )
+    table["q_envelope"], table["climatic_factor"] = (
+        envelope.flood(logs),
+        np.exp(envelope.log_factor(logs, climatic)),
+    )
+    table["factor"] = np.exp(envelope.log_factor(logs)) / np.where(
+        np.isfinite(network.area).any(), network.area, 1
+    )
     table["geomorphological_factor"] = table["factor"] / table["climatic_factor"]
     table.loc[members, ["mean_loo", "q_envelope_loo"]] = np.column_stack([index_loo, flood_loo])
-    row: dict[str, Any] = {"descriptors": ",".join(envelope.names), "fit": fit, "n_sites": len(members), "n_total": basins.years.sum()}
-    row.update(constant=envelope.constant, intercept=envelope.intercept, governing_id=basins.ids[envelope.governing], status=OK)
-    row.update(efficiency=efficiency(basins.mean, envelope.index_flood(basins.logs)), efficiency_cv=efficiency(basins.mean, index_loo))
+    row: dict[str, Any] = {
+        "descriptors": ",".join(envelope.names),
+        "fit": fit,
+        "n_sites": len(members),
+        "n_total": basins.years.sum(),
+    }
+    row.update(
+        constant=envelope.constant,
+        intercept=envelope.intercept,
+        governing_id=basins.ids[envelope.governing],
+        status=OK,
+    )
+    row.update(
+        efficiency=efficiency(basins.mean, envelope.index_flood(basins.logs)),
+        efficiency_cv=efficiency(basins.mean, index_loo),
+    )
     row.update({f"coef_{name}": value for name, value in zip(envelope.names, envelope.exponents)})
     if np.isfinite(network.area[members]).all():
         curve = fit_envelope(network.area[members], basins.mean, basins.record)[0]
@@ -116,9 +212,16 @@ def multivariate_envelope(
     outside = ((logs[low.index] < low) | (logs[low.index] > high)).any(axis=1)
     for cells, gap, other, beyond in zip(rows, lacking, unknown, outside):
         cells["status"] = OK if cells["q_envelope"] > 0 else gap
-        cells["warning"] = f"not in the fit: {other or gap}" * bool(other or gap) + "; outside the range of the fit" * bool(beyond)
+        cells["warning"] = f"not in the fit: {other or gap}" * bool(
+            other or gap
+        ) + "; outside the range of the fit" * bool(beyond)
     extra = [name for name in row if name.startswith(("coef_", "rmse_", "bias_"))]
-    summary = result_frame([row], ["descriptors", "fit", *SUMMARY, *extra, "governing_id", "status", "warning"], text=["descriptors", "fit"], whole=["n_sites", "n_total"])
+    summary = result_frame(
+        [row],
+        ["descriptors", "fit", *SUMMARY, *extra, "governing_id", "status", "warning"],
+        text=["descriptors", "fit"],
+        whole=["n_sites", "n_total"],
+    )
     return MultivariateResult(envelope, basins, summary, result_frame(rows, SITE_COLUMNS))
 
 
@@ -128,6 +231,10 @@ def _compare(method: PrecMethod, prec: Prec, table: pd.DataFrame) -> None:
     rows = pd.DataFrame(method.at_sites(prec, members.tolist()), index=members)
     others = gev_fit(np.array([sites.regional(members[members != site]) for site in members]))
     growth = gev_quantile(non_exceedance(rows["t_loo"].to_numpy())[:, None], others)[:, 0]
-    table["t_loo"], table["q_true"], table["error_rec"] = rows["t_loo"], rows["q_index_flood"], rows["loo_error"]
+    table["t_loo"], table["q_true"], table["error_rec"] = (
+        rows["t_loo"],
+        rows["q_index_flood"],
+        rows["loo_error"],
+    )
     table["error_mve"] = table["q_envelope_loo"] / table["q_true"] - 1
     table["error_index_flood"] = table["mean_loo"] * pd.Series(growth, members) / table["q_true"] - 1

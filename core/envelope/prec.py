@@ -25,11 +25,52 @@ from .effective import Subsets, degree_of_nesting, effective_years, envelope_per
 
 POSITIVE_SLOPE = "positive slope, which is physically doubtful"
 CURVE_COLUMNS = [
-    *("group_id", "target_id", "n_sites", "slope", "intercept", "governing_id", "governing_year", "governing_value", "governing_flags"),
-    *("n_total", "n_eff", "t_prec", "h1", "information_content", "degree_of_nesting", "t_unnested", "nesting_effect"),
-    *("area_min", "area_max", "slope_without", "intercept_without", "governing_without_id", "status", "warning"),
+    *(
+        "group_id",
+        "target_id",
+        "n_sites",
+        "slope",
+        "intercept",
+        "governing_id",
+        "governing_year",
+        "governing_value",
+        "governing_flags",
+    ),
+    *(
+        "n_total",
+        "n_eff",
+        "t_prec",
+        "h1",
+        "information_content",
+        "degree_of_nesting",
+        "t_unnested",
+        "nesting_effect",
+    ),
+    *(
+        "area_min",
+        "area_max",
+        "slope_without",
+        "intercept_without",
+        "governing_without_id",
+        "status",
+        "warning",
+    ),
 ]
-SITE_COLUMNS = ["group_id", "id", "area_km2", "mean", "q_record", "q_prec", "t_prec", "q_loo", "t_loo", "q_index_flood", "loo_error", "status", "warning"]
+SITE_COLUMNS = [
+    "group_id",
+    "id",
+    "area_km2",
+    "mean",
+    "q_record",
+    "q_prec",
+    "t_prec",
+    "q_loo",
+    "t_loo",
+    "q_index_flood",
+    "loo_error",
+    "status",
+    "warning",
+]
 
 
 @dataclass(frozen=True)
@@ -65,8 +106,13 @@ class PrecMethod:
         network, model = self.network, self.correlation
         needs_place = any(pair and pair[0] > 0 for pair in (model.all, model.nested, model.unnested))
         return [
-            problem or own or "no catchment area" * bool(np.isnan(area)) or "no centroid or position" * bool(needs_place and np.isnan(place).any())
-            for problem, own, area, place in zip(network.sites.problems, network.gauges.frame["problem"], network.area, network.places)
+            problem
+            or own
+            or "no catchment area" * bool(np.isnan(area))
+            or "no centroid or position" * bool(needs_place and np.isnan(place).any())
+            for problem, own, area, place in zip(
+                network.sites.problems, network.gauges.frame["problem"], network.area, network.places
+            )
         ]
 
     @cached_property
@@ -78,7 +124,9 @@ class PrecMethod:
 
     def build(self, members: np.ndarray, leave_out: Sequence[int] = ()) -> Prec:
         if len(members) < FEWEST_MEMBERS:
-            raise NoEstimate(f"the group has {len(members)} usable members, and a curve needs {FEWEST_MEMBERS}")
+            raise NoEstimate(
+                f"the group has {len(members)} usable members, and a curve needs {FEWEST_MEMBERS}"
+            )
         sites, area = self.network.sites, self.network.area[members]
         curve, governing = fit_envelope(area, sites.mean[members], sites.record[members])
         rows = np.flatnonzero(np.isin(members, leave_out))
@@ -88,30 +136,67 @@ class PrecMethod:
         others = np.arange(len(members)) != rows[:, None]
         slopes = regression_slopes(area, sites.mean[members], others)
         intercepts = np.where(others, heights(area, sites.record[members], slopes), -np.inf).max(axis=1)
-        left_out = dict(zip(members[rows].tolist(), zip(slopes.tolist(), intercepts.tolist(), periods[1:].tolist())))
-        return Prec(members, curve, int(members[governing]), float(n_eff[0]), float(periods[0]), (area.min(), area.max()), growth, left_out)
+        left_out = dict(
+            zip(members[rows].tolist(), zip(slopes.tolist(), intercepts.tolist(), periods[1:].tolist()))
+        )
+        return Prec(
+            members,
+            curve,
+            int(members[governing]),
+            float(n_eff[0]),
+            float(periods[0]),
+            (area.min(), area.max()),
+            growth,
+            left_out,
+        )
 
     def at_sites(self, prec: Prec, served: Sequence[int]) -> list[dict[str, Any]]:
         """Q and T for each site, and the error of equation 2.8. To a site that is no member, the curve is as it is."""
         sites, area = self.network.sites, self.network.area[list(served)]
         whole = prec.curve.slope, prec.curve.intercept, prec.period
-        slopes, intercepts, periods = np.array([prec.left_out.get(site, whole) for site in served]).reshape(-1, 3).T
+        slopes, intercepts, periods = (
+            np.array([prec.left_out.get(site, whole) for site in served]).reshape(-1, 3).T
+        )
         ungauged = envelope_flood(slopes, intercepts, area)
-        index_flood = np.where(sites.mean[list(served)] > 0, sites.mean[list(served)], np.nan) * gev_quantile(non_exceedance(periods), prec.growth)
-        figures = np.column_stack([area, prec.curve.flood(area), ungauged, periods, index_flood, ungauged / index_flood - 1]).tolist()
+        index_flood = np.where(sites.mean[list(served)] > 0, sites.mean[list(served)], np.nan) * gev_quantile(
+            non_exceedance(periods), prec.growth
+        )
+        figures = np.column_stack(
+            [area, prec.curve.flood(area), ungauged, periods, index_flood, ungauged / index_flood - 1]
+        ).tolist()
         rows, (least, most) = [], prec.area_range
         for site, (size, flood, *left_out) in zip(served, figures):
-            row = {"id": sites.ids[site], "area_km2": size, "mean": sites.mean[site], "q_record": sites.record[site], "status": "no catchment area"}
+            row = {
+                "id": sites.ids[site],
+                "area_km2": size,
+                "mean": sites.mean[site],
+                "q_record": sites.record[site],
+                "status": "no catchment area",
+            }
             if not np.isnan(size):
-                row.update(zip(("q_loo", "t_loo", "q_index_flood", "loo_error"), left_out), q_prec=flood, t_prec=prec.period, warning=prec.warning)
-                row["status"] = OK if least <= size <= most else f"the area lies outside the group's range ({least:,.4g} to {most:,.5g} km²)"
+                row.update(
+                    zip(("q_loo", "t_loo", "q_index_flood", "loo_error"), left_out),
+                    q_prec=flood,
+                    t_prec=prec.period,
+                    warning=prec.warning,
+                )
+                row["status"] = (
+                    OK
+                    if least <= size <= most
+                    else f"the area lies outside the group's range ({least:,.4g} to {most:,.5g} km²)"
+                )
             rows.append(row)
         return rows
 
     def curve_cells(self, prec: Prec) -> dict[str, Any]:
         sites = self.network.sites
         total = int(sites.n[prec.members].sum())
-        cells = {"n_sites": len(prec.members), "slope": prec.curve.slope, "intercept": prec.curve.intercept, "n_total": total}
+        cells = {
+            "n_sites": len(prec.members),
+            "slope": prec.curve.slope,
+            "intercept": prec.curve.intercept,
+            "n_total": total,
+        }
         cells.update(n_eff=prec.n_eff, t_prec=prec.period, information_content=prec.n_eff / total)
         cells.update(area_min=prec.area_range[0], area_max=prec.area_range[1])
         return {**cells, **self._governing_floods(prec.governing), "status": OK, "warning": prec.warning}
@@ -120,7 +205,9 @@ class PrecMethod:
         if site not in self._floods:
             rows = self.network.records.rows(self.network.ids[site])
             flood = rows.loc[rows["value"].where(rows["used"]).idxmax()]
-            self._floods[site] = {f"governing_{name}": flood[name] for name in ("id", "year", "value", "flags")}
+            self._floods[site] = {
+                f"governing_{name}": flood[name] for name in ("id", "year", "value", "flags")
+            }
         return self._floods[site]
 
     @cached_property
@@ -133,21 +220,35 @@ class PrecMethod:
         rest = np.sort(network.records.sample(network.ids[prec.governing]))[:-1]
         if not rest[-1] > 0:
             raise NoEstimate("the governing gauge has no other flood")
-        means, records = (np.where(row, new, old[prec.members]) for new, old in ((rest.mean(), network.sites.mean), (rest[-1], network.sites.record)))
+        means, records = (
+            np.where(row, new, old[prec.members])
+            for new, old in ((rest.mean(), network.sites.mean), (rest[-1], network.sites.record))
+        )
         curve, governing = fit_envelope(network.area[prec.members], means, records)
         return curve, int(prec.members[governing])
 
     def detail_cells(self, prec: Prec) -> dict[str, Any]:
         """Chapter 3's measures of nesting, and the curve without its governing flood."""
         subsets = Subsets.of(self._has_value[prec.members])
-        plain = envelope_period(effective_years(subsets, self.rho(prec.members, Correlation(self.correlation.all))), self.plotting, prec.growth[2])[0]
+        plain = envelope_period(
+            effective_years(subsets, self.rho(prec.members, Correlation(self.correlation.all))),
+            self.plotting,
+            prec.growth[2],
+        )[0]
         cells: dict[str, Any] = {"t_unnested": plain, "nesting_effect": 100 * (prec.period / plain - 1)}
-        cells["degree_of_nesting"] = degree_of_nesting(subsets, self.network.nested(prec.members, prec.members))
+        cells["degree_of_nesting"] = degree_of_nesting(
+            subsets, self.network.nested(prec.members, prec.members)
+        )
         try:
             curve, governing = self.without_governing(prec)
         except NoEstimate:
             return cells
-        return {**cells, "slope_without": curve.slope, "intercept_without": curve.intercept, "governing_without_id": self.network.ids[governing]}
+        return {
+            **cells,
+            "slope_without": curve.slope,
+            "intercept_without": curve.intercept,
+            "governing_without_id": self.network.ids[governing],
+        }
 
 
 def curves_frame(rows: list[dict[str, Any]], columns: Sequence[str] = CURVE_COLUMNS) -> pd.DataFrame:
@@ -155,7 +256,9 @@ def curves_frame(rows: list[dict[str, Any]], columns: Sequence[str] = CURVE_COLU
     return result_frame(rows, columns, text=text, whole=["n_sites", "n_total", "governing_year"])
 
 
-def prec_tables(method: PrecMethod, groups: Sequence[Group], tester: Tester, progress: Progress | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
+def prec_tables(
+    method: PrecMethod, groups: Sequence[Group], tester: Tester, progress: Progress | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each group, and one for each of its members and its target."""
     ids, progress = method.network.ids, progress or Progress()
     usable = [group.without(method.problems, ids) for group in groups]
@@ -163,15 +266,26 @@ def prec_tables(method: PrecMethod, groups: Sequence[Group], tester: Tester, pro
     curves, sites = [], []
     for given, group in zip(progress.part(0.2, 1).each(groups), usable):
         h1 = next(scores) if len(group.members) else np.nan
-        row = {"group_id": group.id, "target_id": None if group.target is None else ids[group.target], "n_sites": len(group.members), "h1": h1}
+        row = {
+            "group_id": group.id,
+            "target_id": None if group.target is None else ids[group.target],
+            "n_sites": len(group.members),
+            "h1": h1,
+        }
         served = sorted({*given.members.tolist(), *given.served})
         try:
             if group.problem:
                 raise NoEstimate(group.problem)
             prec = method.build(group.members, served)
-            note = join_notes(prec.warning, group.warning, f"the group is {verdict(h1)} (H1 = {h1:.1f})" * bool(h1 >= H_LIMIT))
+            note = join_notes(
+                prec.warning,
+                group.warning,
+                f"the group is {verdict(h1)} (H1 = {h1:.1f})" * bool(h1 >= H_LIMIT),
+            )
             curves.append({**row, **method.curve_cells(prec), **method.detail_cells(prec), "warning": note})
-            sites += [{**cells, "group_id": group.id, "warning": note} for cells in method.at_sites(prec, served)]
+            sites += [
+                {**cells, "group_id": group.id, "warning": note} for cells in method.at_sites(prec, served)
+            ]
         except NoEstimate as reason:
             curves.append({**row, "status": str(reason), "warning": group.warning})
             sites += [{"group_id": group.id, "id": ids[site], "status": str(reason)} for site in served]

@@ -25,7 +25,9 @@ class PeriodRange:
 
     def __post_init__(self) -> None:
         if not 2 <= self.lower <= self.upper <= LONGEST_SERIES:
-            raise NoEstimate(f"the PRECs' return periods ({self.lower:g} to {self.upper:g}) must lie between 2 and {LONGEST_SERIES:,} years")
+            raise NoEstimate(
+                f"the PRECs' return periods ({self.lower:g} to {self.upper:g}) must lie between 2 and {LONGEST_SERIES:,} years"
+            )
 
     @classmethod
     def of(cls, periods: np.ndarray) -> PeriodRange:
@@ -40,7 +42,9 @@ class PeriodRange:
         return np.maximum(np.floor((self.length + 1) / np.asarray(periods)), 1).astype(int)
 
 
-def synthetic_series(gev: np.ndarray, span: PeriodRange, random: np.random.Generator) -> tuple[np.ndarray, float]:
+def synthetic_series(
+    gev: np.ndarray, span: PeriodRange, random: np.random.Generator
+) -> tuple[np.ndarray, float]:
     """A sorted series with the modal number of floods above the lower T, and how far its own GEV is off at the upper.
 
     The count is met by construction. Series are drawn until one agrees to 1 %, or else the closest is kept.
@@ -50,9 +54,16 @@ def synthetic_series(gev: np.ndarray, span: PeriodRange, random: np.random.Gener
     wanted, best = gev_quantile(at_upper, gev)[0], (np.zeros(0), np.inf)
     for _ in range(MOST_SERIES // BATCH):
         common = np.cumsum(random.standard_exponential((BATCH, span.length - rare + 1)), axis=1)
-        f = np.hstack([threshold * common[:, :-1] / common[:, -1:], np.sort(random.uniform(threshold, 1, (BATCH, rare)))])
+        f = np.hstack(
+            [
+                threshold * common[:, :-1] / common[:, -1:],
+                np.sort(random.uniform(threshold, 1, (BATCH, rare))),
+            ]
+        )
         series = gev_quantile(f, gev)
-        misfit = np.nan_to_num(np.abs(gev_quantile(at_upper, gev_fit(sample_lmoments(series, True)))[:, 0] / wanted - 1), nan=1e9)
+        misfit = np.nan_to_num(
+            np.abs(gev_quantile(at_upper, gev_fit(sample_lmoments(series, True)))[:, 0] / wanted - 1), nan=1e9
+        )
         row = int(np.maximum(misfit, AGREEMENT).argmin())  # the first that agrees
         if misfit[row] < best[1]:
             best = series[row], float(misfit[row])
@@ -62,7 +73,13 @@ def synthetic_series(gev: np.ndarray, span: PeriodRange, random: np.random.Gener
 
 
 def with_precs(
-    series: np.ndarray, floods: np.ndarray, periods: np.ndarray, span: PeriodRange, random: np.random.Generator, repeats: int = REPEATS, target: float = TARGET_PERIOD
+    series: np.ndarray,
+    floods: np.ndarray,
+    periods: np.ndarray,
+    span: PeriodRange,
+    random: np.random.Generator,
+    repeats: int = REPEATS,
+    target: float = TARGET_PERIOD,
 ) -> np.ndarray:
     """The GEVs of the repeats whose flood of the `target` period ranks at 5, 50 and 95 %."""
     rare = int(span.occurrences(span.lower))

@@ -22,9 +22,28 @@ from .lmoments import sample_lmoments
 
 FEWEST_YEARS, LONG_RECORD = 10, 30
 # The a of (i - a) / (n + 1 - 2a).
-PLOTTING_POSITIONS = {"gringorten": 0.44, "hazen": 0.5, "weibull": 0.0, "cunnane": 0.4, "blom": 0.375, "median": 0.3175}
+PLOTTING_POSITIONS = {
+    "gringorten": 0.44,
+    "hazen": 0.5,
+    "weibull": 0.0,
+    "cunnane": 0.4,
+    "blom": 0.375,
+    "median": 0.3175,
+}
 MOMENTS = ["l1", "l2", "t3", "t4"]
-FIT_COLUMNS = [*MOMENTS, "parameters", "xi", "alpha", "k", "upper_bound", "ks", "ad", "aic", "status", "warning"]
+FIT_COLUMNS = [
+    *MOMENTS,
+    "parameters",
+    "xi",
+    "alpha",
+    "k",
+    "upper_bound",
+    "ks",
+    "ad",
+    "aic",
+    "status",
+    "warning",
+]
 
 
 def plotting_periods(n: int | float, rank: Array | float, a: float) -> Any:
@@ -52,17 +71,25 @@ class SiteFit:
     zeros: int
 
     def quantiles(self, periods: Sequence[float] | Array) -> Array:
-        return self._floods(DISTRIBUTIONS[self.name].quantile(self._with_flow(periods), self.parameters), periods)
+        return self._floods(
+            DISTRIBUTIONS[self.name].quantile(self._with_flow(periods), self.parameters), periods
+        )
 
     def limits(
-        self, periods: Sequence[float] | Array, kind: str = "inverse", samples: int = bootstrap.SAMPLES, seed: int = DEFAULT_SEED
+        self,
+        periods: Sequence[float] | Array,
+        kind: str = "inverse",
+        samples: int = bootstrap.SAMPLES,
+        seed: int = DEFAULT_SEED,
     ) -> Array:
         distribution, dry = DISTRIBUTIONS[self.name], None
         if self.zeros:
             dry = generator(seed, "zeros").beta(self.zeros + 0.5, len(self.flows) + 0.5, (samples, 1))
         with np.errstate(all="ignore"):  # a sample that has no fit is left out
             values, f = distribution.scaled(self.flows), self._with_flow(periods, dry)
-            low, high = np.maximum(bootstrap.limits(distribution, values, self.parameters, f, kind, samples, seed), 0)
+            low, high = np.maximum(
+                bootstrap.limits(distribution, values, self.parameters, f, kind, samples, seed), 0
+            )
         estimate = self.quantiles(periods)
         return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
 
@@ -88,7 +115,9 @@ class SiteFit:
             found["ad"] = -n - ((2 * rank - 1) * (np.log(f) + np.log1p(-f[::-1]))).mean()
         if self.name.endswith("_ml") and distribution.log_density:
             values = distribution.scaled(self.flows)
-            log_likelihood = distribution.log_density(values, self.parameters).sum() - values.sum() * distribution.of_logs
+            log_likelihood = (
+                distribution.log_density(values, self.parameters).sum() - values.sum() * distribution.of_logs
+            )
             found["aic"] = 2 * len(self.parameters) - 2 * log_likelihood
         return found
 
@@ -98,7 +127,8 @@ class SiteFit:
             short_record_note(len(self.flows) + self.zeros),
             f"the fitted upper bound ({bound:.4g}) lies below an observed flood" * (bound < self.flows[-1]),
             f"{self.zeros} years of zero flow, by conditional probability" * (self.zeros > 0),
-            "no Wakeby fits: this is the generalized Pareto" * (self.name == "wak" and not self.parameters[3:].any()),
+            "no Wakeby fits: this is the generalized Pareto"
+            * (self.name == "wak" and not self.parameters[3:].any()),
         )
 
 
@@ -121,6 +151,40 @@ def fit_site(sample: Array, name: str = "gev", fewest_years: int = FEWEST_YEARS)
     return SiteFit(name, parameters, flows, len(sample) - len(flows))
 
 
+def site_row(
+    records: Records,
+    gauge: str,
+    name: str,
+    periods: Sequence[float],
+    samples: int = bootstrap.SAMPLES,
+    kind: str = "inverse",
+    seed: int = DEFAULT_SEED,
+    fewest_years: int = FEWEST_YEARS,
+) -> dict[str, Any]:
+    row: dict[str, Any] = {"id": gauge, "distribution": name}
+    try:
+        sample = records.sample(gauge)
+        row.update(zip(MOMENTS, sample_lmoments(sample)), n=len(sample))
+        fit = fit_site(sample, name, fewest_years)
+    except NoEstimate as reason:
+        return {**row, "status": str(reason)}
+    limits = fit.limits(periods, kind, samples, seed) if samples else None
+    unsure = "no confidence limits: most bootstrap samples have no fit" * bool(
+        limits is not None and np.isnan(limits).any()
+    )
+    row.update(zip(DISTRIBUTIONS[name].parameters, fit.parameters), **fit.goodness())
+    row.update(
+        quantile_cells(periods, fit.quantiles(periods), limits),
+        parameters=parameter_text(DISTRIBUTIONS[name], fit.parameters),
+    )
+    return {
+        **row,
+        "upper_bound": fit.upper_bound,
+        "status": OK,
+        "warning": join_notes(fit.notes(), unsure, records.kind_note(gauge)),
+    }
+
+
 def at_site(
     records: Records,
     distributions: str | Iterable[str] = "gev",
@@ -133,22 +197,12 @@ def at_site(
 ) -> pd.DataFrame:
     """A row for each gauge and distribution. With no bootstrap `samples`, the limits stay empty."""
     names, kind = parse_distributions(distributions), choose(kind, bootstrap.KINDS, "kind of bootstrap")
-
-    def analyse(gauge: str, name: str) -> dict[str, Any]:
-        row: dict[str, Any] = {"id": gauge, "distribution": name}
-        try:
-            sample = records.sample(gauge)
-            row.update(zip(MOMENTS, sample_lmoments(sample)), n=len(sample))
-            fit = fit_site(sample, name, fewest_years)
-        except NoEstimate as reason:
-            return {**row, "status": str(reason)}
-        limits = fit.limits(periods, kind, samples, seed) if samples else None
-        unsure = "no confidence limits: most bootstrap samples have no fit" * bool(limits is not None and np.isnan(limits).any())
-        row.update(zip(DISTRIBUTIONS[name].parameters, fit.parameters), **fit.goodness())
-        row.update(quantile_cells(periods, fit.quantiles(periods), limits), parameters=parameter_text(DISTRIBUTIONS[name], fit.parameters))
-        return {**row, "upper_bound": fit.upper_bound, "status": OK, "warning": join_notes(fit.notes(), unsure, records.kind_note(gauge))}
-
-    rows = [analyse(gauge, name) for gauge in (progress or Progress()).each(records.ids) for name in names]
+    gauges = (progress or Progress()).each(records.ids)
+    rows = [
+        site_row(records, gauge, name, periods, samples, kind, seed, fewest_years)
+        for gauge in gauges
+        for name in names
+    ]
     columns = ["id", "distribution", "n", *quantile_columns(periods), *FIT_COLUMNS]
     return result_frame(rows, columns, text=["distribution", "parameters"], whole=["n"])
 
@@ -158,6 +212,8 @@ def plotting_positions(records: Records, position: str = "gringorten") -> pd.Dat
     rows = []
     for gauge, values in zip(records.ids, records.values):
         sample = values[~np.isnan(values)]
-        for year, value, period in zip(records.sample_years(gauge), sample, observed_periods(sample, position)):
+        for year, value, period in zip(
+            records.sample_years(gauge), sample, observed_periods(sample, position)
+        ):
             rows.append({"id": gauge, "year": year, "value": value, "return_period": period, "status": OK})
     return result_frame(rows, ["id", "year", "value", "return_period", "status"], whole=["year"])

@@ -68,7 +68,10 @@ def _inverse(distribution: Distribution, values: Array, samples: int, seed: int)
     if len(table) == 1:
         t3, (l1, l2) = np.zeros(samples), table[0, :, :2].T
     else:
-        rows, above = np.arange(samples), np.clip((table[..., 2] < observed[2]).sum(axis=0), 1, len(table) - 1)
+        rows, above = (
+            np.arange(samples),
+            np.clip((table[..., 2] < observed[2]).sum(axis=0), 1, len(table) - 1),
+        )
         low, high = table[above - 1, rows], table[above, rows]
         share = np.clip((observed[2] - low[:, 2]) / np.maximum(high[:, 2] - low[:, 2], 1e-12), 0, 1)
         t3 = T3_GRID[above - 1] + share * (T3_GRID[1] - T3_GRID[0])
@@ -85,5 +88,7 @@ def _standard_moments(distribution: Distribution, n: int, samples: int, seed: in
     knots = np.linspace(logits.min(), logits.max(), 4000)
     nearest = np.rint((logits - knots[0]) / (knots[1] - knots[0])).astype(np.intp)
     skews = T3_GRID if len(distribution.parameters) == 3 else np.zeros(1)
-    curves = distribution.ppf(special.expit(knots), distribution.from_lmoments(pack(0 * skews, 1 + 0 * skews, skews)))
+    curves = distribution.ppf(
+        special.expit(knots), distribution.from_lmoments(pack(0 * skews, 1 + 0 * skews, skews))
+    )
     return np.array([sample_lmoments(curve[nearest], is_sorted=True)[:, :3] for curve in curves])

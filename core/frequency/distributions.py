@@ -61,8 +61,16 @@ class Distribution:
         return replace(self, label=f"{self.label}, maximum likelihood", from_samples=fit)
 
 
-GEV = Distribution("GEV", SHAPED, families.gev_quantile, families.gev_fit, log_density=likelihood.gev_log_density)
-GUMBEL = Distribution("Gumbel", SHAPED[:2], families.gumbel_quantile, families.gumbel_fit, log_density=likelihood.gumbel_log_density)
+GEV = Distribution(
+    "GEV", SHAPED, families.gev_quantile, families.gev_fit, log_density=likelihood.gev_log_density
+)
+GUMBEL = Distribution(
+    "Gumbel",
+    SHAPED[:2],
+    families.gumbel_quantile,
+    families.gumbel_fit,
+    log_density=likelihood.gumbel_log_density,
+)
 PEARSON = Distribution("Pearson III", ("mu", "sigma", "gamma"), families.pe3_quantile, families.pe3_fit)
 # Those that L-moment ratios alone can fit, and so can serve as a regional growth curve.
 REGIONAL = {
@@ -73,12 +81,16 @@ REGIONAL = {
     "gpa": Distribution("Generalized Pareto", SHAPED, families.gpa_quantile, families.gpa_fit),
     "gum": GUMBEL,
     "kap": Distribution("Kappa", (*SHAPED, "h"), flexible.kappa_quantile, flexible.kappa_fit),
-    "wak": Distribution("Wakeby", ("xi", "alpha", "beta", "gamma", "delta"), flexible.wakeby_quantile, flexible.wakeby_fit),
+    "wak": Distribution(
+        "Wakeby", ("xi", "alpha", "beta", "gamma", "delta"), flexible.wakeby_quantile, flexible.wakeby_fit
+    ),
 }
 DISTRIBUTIONS = {
     **REGIONAL,
     "lp3": replace(PEARSON, label="Log-Pearson III", of_logs=True),
-    "ln2": Distribution("Log-normal", ("mu", "sigma"), families.normal_quantile, families.normal_fit, of_logs=True),
+    "ln2": Distribution(
+        "Log-normal", ("mu", "sigma"), families.normal_quantile, families.normal_fit, of_logs=True
+    ),
     "gev_ml": GEV.by_likelihood(),
     "gum_ml": GUMBEL.by_likelihood(),
 }

@@ -88,7 +88,11 @@ def wakeby_fit(moments: Array) -> Array:
     """Falls back to the generalized Pareto, which then has gamma = delta = 0."""
     l1, l2, t3, t4, t5 = unpack(moments)
     n1, n2, n3 = 3 - 25 * t3 + 32 * t4, -3 + 5 * t3 + 8 * t4, 3 + 5 * t3 + 2 * t4
-    c1, c2, c3 = 7 - 85 * t3 + 203 * t4 - 125 * t5, -7 + 25 * t3 + 7 * t4 - 25 * t5, 7 + 5 * t3 - 7 * t4 - 5 * t5
+    c1, c2, c3 = (
+        7 - 85 * t3 + 203 * t4 - 125 * t5,
+        -7 + 25 * t3 + 7 * t4 - 25 * t5,
+        7 + 5 * t3 - 7 * t4 - 5 * t5,
+    )
     a, b, c = n2 * c3 - n3 * c2, n1 * c3 - n3 * c1, n1 * c2 - n2 * c1
     with np.errstate(all="ignore"):
         spread = np.abs(np.sqrt(b**2 - 4 * a * c) / (2 * a))

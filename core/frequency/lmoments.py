@@ -8,7 +8,8 @@ import numpy as np
 
 # Coefficients of the shifted Legendre polynomials, which turn probability-weighted moments into L-moments.
 LEGENDRE = np.array(
-    [[1, 0, 0, 0, 0], [-1, 2, 0, 0, 0], [1, -6, 6, 0, 0], [-1, 12, -30, 20, 0], [1, -20, 90, -140, 70]], dtype=float
+    [[1, 0, 0, 0, 0], [-1, 2, 0, 0, 0], [1, -6, 6, 0, 0], [-1, 12, -30, 20, 0], [1, -20, 90, -140, 70]],
+    dtype=float,
 )
 
 

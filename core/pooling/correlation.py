@@ -35,14 +35,18 @@ class Correlation:
     unnested: Lambdas | None = None
 
     def __post_init__(self) -> None:
-        if not all(value >= 0 for pair in (self.all, self.nested or (), self.unnested or ()) for value in pair):
+        if not all(
+            value >= 0 for pair in (self.all, self.nested or (), self.unnested or ()) for value in pair
+        ):
             raise InputError("Give both LAMBDA1 and LAMBDA2, as numbers per km that are 0 or more.")
 
     def matrix(self, network: Network, members: np.ndarray) -> np.ndarray:
         distance = network.distances(members, members)
         values = rho(distance, self.unnested or self.all)
         if self.nested or self.unnested:
-            values = np.where(network.nested(members, members), rho(distance, self.nested or self.all), values)
+            values = np.where(
+                network.nested(members, members), rho(distance, self.nested or self.all), values
+            )
         return values
 
 
@@ -65,12 +69,20 @@ def pairwise(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndar
     return np.clip(r, -1, 1), overlap
 
 
-def fit_correlation(network: Network, sites: np.ndarray | None = None, progress: Progress | None = None, least_overlap: int = LEAST_OVERLAP) -> CorrelationFit:
+def fit_correlation(
+    network: Network,
+    sites: np.ndarray | None = None,
+    progress: Progress | None = None,
+    least_overlap: int = LEAST_OVERLAP,
+) -> CorrelationFit:
     """Least squares, weighted by the years of overlap, among `sites` or all."""
     progress = progress or Progress()
     sites = np.flatnonzero(network.sites.usable) if sites is None else sites
     placed = np.isfinite(network.places[sites]).all(axis=1)
-    for lacking, text in ((~placed, "has no position, and is left out of the correlation"), (placed & network.lacks_centroid[sites], "has no centroid, so its own position stands in")):
+    for lacking, text in (
+        (~placed, "has no position, and is left out of the correlation"),
+        (placed & network.lacks_centroid[sites], "has no centroid, so its own position stands in"),
+    ):
         if lacking.any() and (np.isfinite(network.area).any() or not placed.all()):
             progress.warn(f"Gauge {listing(network.ids[site] for site in sites[lacking])} {text}.")
     sums, pairs = _pair_sums(network, sites[placed], least_overlap, progress)
@@ -81,7 +93,9 @@ def fit_correlation(network: Network, sites: np.ndarray | None = None, progress:
             used = weight > 0
             fitted[kind] = _least_squares(distance[used] / weight[used], r[used] / weight[used], weight[used])
             model = rho(distance[used] / weight[used], fitted[kind])
-            error = np.sqrt(max((squares[used] - 2 * model * r[used] + model**2 * weight[used]).sum(), 0) / weight.sum())
+            error = np.sqrt(
+                max((squares[used] - 2 * model * r[used] + model**2 * weight[used]).sum(), 0) / weight.sum()
+            )
             row.update(lambda1=fitted[kind][0], lambda2=fitted[kind][1], rmse=error)
         elif kind == "all":
             raise NoEstimate(
@@ -91,12 +105,16 @@ def fit_correlation(network: Network, sites: np.ndarray | None = None, progress:
         else:
             row["status"] = f"fewer than {FEWEST_PAIRS} such pairs, so those of all pairs are used"
         rows.append(row)
-    table = result_frame(rows, ["pairs", "lambda1", "lambda2", "n_pairs", "rmse", "status"], text=["pairs"], whole=["n_pairs"])
+    table = result_frame(
+        rows, ["pairs", "lambda1", "lambda2", "n_pairs", "rmse", "status"], text=["pairs"], whole=["n_pairs"]
+    )
     apart = (fitted["nested"], fitted["unnested"]) if len(fitted) == len(KINDS) else (None, None)
     return CorrelationFit(Correlation(fitted["all"], *apart), table, pairs)
 
 
-def _pair_sums(network: Network, sites: np.ndarray, least_overlap: int, progress: Progress) -> tuple[np.ndarray, pd.DataFrame]:
+def _pair_sums(
+    network: Network, sites: np.ndarray, least_overlap: int, progress: Progress
+) -> tuple[np.ndarray, pd.DataFrame]:
     """Counts and weighted sums by nesting, quantity and class of distance, and some of the pairs."""
     classes, ids = len(EDGES) + 1, np.array(network.ids, dtype=object)
     sums, listed = np.zeros((2, 5, classes)), []
@@ -105,21 +123,34 @@ def _pair_sums(network: Network, sites: np.ndarray, least_overlap: int, progress
         rows, columns = sites[start : start + block], sites[start:]
         r, overlap = pairwise(network.values[rows], network.values[columns])
         keep = (rows[:, None] < columns) & (overlap >= least_overlap) & ~np.isnan(r)
-        r, overlap, distance, nested = (values[keep] for values in (r, overlap, network.distances(rows, columns), network.nested(rows, columns)))
+        r, overlap, distance, nested = (
+            values[keep]
+            for values in (r, overlap, network.distances(rows, columns), network.nested(rows, columns))
+        )
         steps = np.log(np.maximum(distance, EDGES[0]) / EDGES[0]) / np.log(EDGES[1] / EDGES[0])
         slot = np.minimum(steps.astype(int), classes - 1) + classes * nested
         for index, values in enumerate((None, overlap, overlap * distance, overlap * r, overlap * r**2)):
             sums[:, index] += np.bincount(slot, values, 2 * classes).reshape(2, classes)
         first, second = (side[::stride] for side in np.nonzero(keep))
         figures = {"distance": distance, "correlation": r, "overlap": overlap.astype(int), "nested": nested}
-        listed.append(pd.DataFrame({"id": ids[rows[first]], "other_id": ids[columns[second]], **{name: values[::stride] for name, values in figures.items()}}))
+        listed.append(
+            pd.DataFrame(
+                {
+                    "id": ids[rows[first]],
+                    "other_id": ids[columns[second]],
+                    **{name: values[::stride] for name, values in figures.items()},
+                }
+            )
+        )
     return sums, pd.concat(listed, ignore_index=True).assign(status=OK) if listed else pd.DataFrame()
 
 
 def _least_squares(distance: np.ndarray, r: np.ndarray, weight: np.ndarray) -> Lambdas:
     scale, root = max(np.average(distance, weights=weight), 1e-6), np.sqrt(weight / weight.sum())
     fits = (
-        optimize.least_squares(lambda x: root * (rho(distance / scale, x) - r), start, bounds=(0, 1e4), xtol=1e-12, ftol=1e-12)
+        optimize.least_squares(
+            lambda x: root * (rho(distance / scale, x) - r), start, bounds=(0, 1e4), xtol=1e-12, ftol=1e-12
+        )
         for start in ((1, 0.5), (10, 5), (0.2, 0.01))
     )
     first, second = min(fits, key=lambda fit: round(fit.cost, 12)).x / scale

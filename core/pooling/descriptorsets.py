@@ -35,26 +35,39 @@ class DescriptorSet:
 def usable_descriptors(descriptors: pd.DataFrame, eligible: np.ndarray, progress: Progress) -> pd.DataFrame:
     """Without those that are constant, or that many members lack."""
     if descriptors.columns.empty:
-        raise InputError("No descriptor was named. Name columns of the gauge table in DESCRIPTORS (--descriptors).")
+        raise InputError(
+            "No descriptor was named. Name columns of the gauge table in DESCRIPTORS (--descriptors)."
+        )
     own = descriptors[eligible]
     own = own[own.notna().any(axis=1)] if own.notna().to_numpy().any() else own
     if eligible.sum() < FEWEST_MEMBERS:
-        raise NoEstimate(f"only {eligible.sum()} gauges may be members of a group, and {FEWEST_MEMBERS} are needed")
+        raise NoEstimate(
+            f"only {eligible.sum()} gauges may be members of a group, and {FEWEST_MEMBERS} are needed"
+        )
     kept = []
     for name, values in own.items():
         if values.notna().mean() < LEAST_COVERAGE:
-            progress.warn(f"The descriptor {name} is not used: {values.isna().sum()} of {len(values)} members have no number for it.")
+            progress.warn(
+                f"The descriptor {name} is not used: {values.isna().sum()} of {len(values)} members have no number for it."
+            )
         elif not values.std() > 1e-9 * values.abs().max():
             progress.warn(f"The descriptor {name} is not used: it is the same for every member.")
         else:
             kept.append(name)
     if not kept:
-        raise InputError(f"None of the descriptors ({', '.join(descriptors)}) holds numbers that differ between gauges.")
+        raise InputError(
+            f"None of the descriptors ({', '.join(descriptors)}) holds numbers that differ between gauges."
+        )
     return descriptors[kept]
 
 
 def candidate_sets(
-    network: Network, descriptors: pd.DataFrame, eligible: np.ndarray, progress: Progress, threshold: float = LEAST_CORRELATION, most: int = MOST_SETS
+    network: Network,
+    descriptors: pd.DataFrame,
+    eligible: np.ndarray,
+    progress: Progress,
+    threshold: float = LEAST_CORRELATION,
+    most: int = MOST_SETS,
 ) -> list[DescriptorSet]:
     """Best first. They explain mean flood / area or, with no areas (rainfall), the mean itself."""
     descriptors = usable_descriptors(descriptors, eligible, progress)
@@ -63,7 +76,9 @@ def candidate_sets(
     if rows.sum() < FEWEST_MEMBERS:
         raise NoEstimate(f"only {rows.sum()} members have every descriptor, and {FEWEST_MEMBERS} are needed")
     with np.errstate(invalid="ignore", divide="ignore"):
-        matrix = np.nan_to_num(np.corrcoef(np.column_stack([descriptors.to_numpy()[rows], explained[rows]]).T))
+        matrix = np.nan_to_num(
+            np.corrcoef(np.column_stack([descriptors.to_numpy()[rows], explained[rows]]).T)
+        )
     signs = np.where(matrix[-1, :-1] < 0, -1, 1)
     between, with_flood = matrix[:-1, :-1] * np.outer(signs, signs), np.abs(matrix[-1, :-1])
     found = []
@@ -72,20 +87,32 @@ def candidate_sets(
             block = between[np.ix_(chosen, chosen)]
             if np.linalg.det(block) > 1e-9 and (vif := np.diag(np.linalg.inv(block)).max()) <= LARGEST_VIF:
                 correlation = with_flood[chosen].sum() / np.sqrt(block.sum())  # that of the standardised sum
-                found.append(DescriptorSet(tuple(descriptors.columns[chosen]), tuple(signs[chosen].tolist()), correlation, vif))
+                found.append(
+                    DescriptorSet(
+                        tuple(descriptors.columns[chosen]), tuple(signs[chosen].tolist()), correlation, vif
+                    )
+                )
     found.sort(key=lambda candidate: -candidate.correlation)
     if not found:
         raise NoEstimate("no descriptor differs between the members")
-    pairs = {one.names: one.correlation for one in found if len(one.names) == 2 and one.correlation > threshold}
+    pairs = {
+        one.names: one.correlation for one in found if len(one.names) == 2 and one.correlation > threshold
+    }
     selected = [
         one
         for one in found
-        if one.correlation > threshold and (len(one.names) < 3 or all(one.correlation > pairs.get(pair, 0) for pair in combinations(one.names, 2)))
+        if one.correlation > threshold
+        and (
+            len(one.names) < 3
+            or all(one.correlation > pairs.get(pair, 0) for pair in combinations(one.names, 2))
+        )
     ]
     if not selected:
         warning = f"no set's correlation is above {threshold:g}, so the best few are used"
         progress.warn(f"Descriptors: {warning} (at most {found[0].correlation:.2f}).")
-        return [DescriptorSet(one.names, one.signs, one.correlation, one.vif, warning) for one in found[:BEST_FEW]]
+        return [
+            DescriptorSet(one.names, one.signs, one.correlation, one.vif, warning) for one in found[:BEST_FEW]
+        ]
     if len(selected) > most:
         progress.warn(f"{len(selected)} descriptor sets pass the thesis's rules; the best {most} are used.")
     return selected[:most]
@@ -93,8 +120,16 @@ def candidate_sets(
 
 def sets_frame(sets: list[DescriptorSet]) -> pd.DataFrame:
     rows = (
-        {"set_id": str(rank), "descriptors": one.label, "signs": ",".join("+-"[sign < 0] for sign in one.signs)}
+        {
+            "set_id": str(rank),
+            "descriptors": one.label,
+            "signs": ",".join("+-"[sign < 0] for sign in one.signs),
+        }
         | {"correlation": one.correlation, "vif": one.vif, "status": OK, "warning": one.warning}
         for rank, one in enumerate(sets, 1)
     )
-    return result_frame(rows, ["set_id", "descriptors", "signs", "correlation", "vif", "status", "warning"], text=["descriptors", "signs"])
+    return result_frame(
+        rows,
+        ["set_id", "descriptors", "signs", "correlation", "vif", "status", "warning"],
+        text=["descriptors", "signs"],
+    )

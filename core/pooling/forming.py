@@ -31,7 +31,10 @@ def kmeans_groups(space: Space, clusters: int, seed: int) -> list[Group]:
     trials = []
     for _ in range(KMEANS_STARTS):
         centres = points[[random.integers(len(points))]]
-        while len(centres) < clusters and (gaps := ((points[:, None] - centres) ** 2).sum(axis=2).min(axis=1)).any():
+        while (
+            len(centres) < clusters
+            and (gaps := ((points[:, None] - centres) ** 2).sum(axis=2).min(axis=1)).any()
+        ):
             centres = np.vstack([centres, points[random.choice(len(points), p=gaps / gaps.sum())]])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # an empty cluster only makes a poor start
@@ -39,7 +42,12 @@ def kmeans_groups(space: Space, clusters: int, seed: int) -> list[Group]:
         trials.append((round(((points - centres[labels]) ** 2).sum(), 9), labels))
     labels = min(trials, key=lambda trial: trial[0])[1]
     return [
-        Group(f"k{clusters}-{number}", space.pool[labels == label], method=f"kmeans {clusters}", descriptors=space.label)
+        Group(
+            f"k{clusters}-{number}",
+            space.pool[labels == label],
+            method=f"kmeans {clusters}",
+            descriptors=space.label,
+        )
         for number, label in enumerate(dict.fromkeys(labels.tolist()), 1)
     ]
 
@@ -48,7 +56,12 @@ def fixed_groups(regions: Sequence[str], eligible: np.ndarray) -> list[Group]:
     """A group for each name among the sites' regions."""
     named = np.array(regions, dtype=object)
     return [
-        Group(name, np.flatnonzero(eligible & (named == name)), method="fixed", problem="no gauge in it may be a member" * (not eligible[named == name].any()))
+        Group(
+            name,
+            np.flatnonzero(eligible & (named == name)),
+            method="fixed",
+            problem="no gauge in it may be a member" * (not eligible[named == name].any()),
+        )
         for name in sorted(set(regions) - {""}, key=id_order)
     ]
 
@@ -69,7 +82,17 @@ class Neighbours:
     def first(self, size: int, name: str, method: str, warning: str = "") -> Group:
         rising = np.argsort(self.order[:size])
         problem = "" if size else "no possible member is near enough"
-        return Group(name, self.order[rising], self.target, None, self.distances[rising], method, self.descriptors, warning, problem)
+        return Group(
+            name,
+            self.order[rising],
+            self.target,
+            None,
+            self.distances[rising],
+            method,
+            self.descriptors,
+            warning,
+            problem,
+        )
 
     def within(self, threshold: float) -> int:
         return int(np.searchsorted(self.distances, threshold, "right"))
@@ -88,14 +111,18 @@ def x10_verdicts(sites: Sites) -> Verdicts:
     return lambda groups: [x10_test(sites, members, factors)[1] >= SIGNIFICANCE for members in groups]
 
 
-def grown_sizes(targets: Sequence[Neighbours], verdicts: Verdicts, progress: Progress, first: int = FIRST_SITES) -> list[int]:
+def grown_sizes(
+    targets: Sequence[Neighbours], verdicts: Verdicts, progress: Progress, first: int = FIRST_SITES
+) -> list[int]:
     """Gaál and Kyselý's rule (end of section 3.1), for all targets in step. Size 0 means the site alone."""
     searches = [_search(min(first, len(one.order)), len(one.order)) for one in targets]
     asked = {index: next(search) for index, search in enumerate(searches)}
     sizes = [0] * len(targets)
     while asked:
         progress.step(1 - len(asked) / len(targets))
-        for index, passed in zip(list(asked), verdicts([targets[index].order[:size] for index, size in asked.items()])):
+        for index, passed in zip(
+            list(asked), verdicts([targets[index].order[:size] for index, size in asked.items()])
+        ):
             try:
                 asked[index] = searches[index].send(passed)  # type: ignore[attr-defined]
             except StopIteration as end:
@@ -125,16 +152,30 @@ def grown_group(near: Neighbours, size: int, name: str, method: str) -> Group:
     return replace(alone, warning="no homogeneous region was found, so the site stands alone")
 
 
-def own_groups(targets: Sequence[Neighbours], tester: Tester, progress: Progress, years: int = STATION_YEARS, limit: float = H_LIMIT) -> list[Group]:
+def own_groups(
+    targets: Sequence[Neighbours],
+    tester: Tester,
+    progress: Progress,
+    years: int = STATION_YEARS,
+    limit: float = H_LIMIT,
+) -> list[Group]:
     """The largest homogeneous region up to so many station-years, or else the least heterogeneous."""
     sites = tester.sites
-    ranges = [range(min(FEWEST_MEMBERS, len(near.order)), max(near.holding(years, sites), min(FEWEST_MEMBERS, len(near.order))) + 1) for near in targets]
-    scores = iter(tester.h1([near.order[:size] for near, sizes in zip(targets, ranges) for size in sizes], progress))
+    ranges = [
+        range(
+            min(FEWEST_MEMBERS, len(near.order)),
+            max(near.holding(years, sites), min(FEWEST_MEMBERS, len(near.order))) + 1,
+        )
+        for near in targets
+    ]
+    scores = iter(
+        tester.h1([near.order[:size] for near, sizes in zip(targets, ranges) for size in sizes], progress)
+    )
     groups = []
     for near, sizes in zip(targets, ranges):
         h1 = np.nan_to_num([next(scores) for _ in sizes], nan=np.inf)
         size = sizes[np.flatnonzero(h1 < limit)[-1] if h1.min() < limit else h1.argmin()]
-        groups.append(near.first(size, f"own-{sites.ids[near.target]}", "own"))
+        groups.append(near.first(size, f"roi-{sites.ids[near.target]}", "roi"))
     return groups
 
 
@@ -142,4 +183,8 @@ def by_distance(group: Group, sites: Sites) -> Group:
     """Gaál and Kyselý's weights (equations 7 and 8): years over distance, with the least that isn't 0 for 0."""
     if group.distances is None or not (group.distances > 0).any():
         return group
-    return replace(group, weights=sites.n[group.members] / np.maximum(group.distances, group.distances[group.distances > 0].min()))
+    return replace(
+        group,
+        weights=sites.n[group.members]
+        / np.maximum(group.distances, group.distances[group.distances > 0].min()),
+    )

@@ -42,15 +42,26 @@ class Group:
         return self.members.tolist() if self.target is None else [self.target]
 
     def only(self, keep: np.ndarray, note: str = "") -> Group:
-        weights, distances = (None if values is None else values[keep] for values in (self.weights, self.distances))
-        return replace(self, members=self.members[keep], weights=weights, distances=distances, warning=join_notes(self.warning, note))
+        weights, distances = (
+            None if values is None else values[keep] for values in (self.weights, self.distances)
+        )
+        return replace(
+            self,
+            members=self.members[keep],
+            weights=weights,
+            distances=distances,
+            warning=join_notes(self.warning, note),
+        )
 
     def without(self, problems: Sequence[str], ids: Sequence[str]) -> Group:
         """Leave out, and name, the members that have a problem."""
         bad = [site for site in self.members.tolist() if problems[site]]
         if not bad:
             return self
-        return self.only(~np.isin(self.members, bad), "left out: " + listing(f"{ids[site]} ({problems[site]})" for site in bad))
+        return self.only(
+            ~np.isin(self.members, bad),
+            "left out: " + listing(f"{ids[site]} ({problems[site]})" for site in bad),
+        )
 
 
 def whole_network(sites: Sites) -> list[Group]:
@@ -61,12 +72,16 @@ def groups_frame(groups: Iterable[Group], ids: Sequence[str]) -> pd.DataFrame:
     rows = []
     for group in groups:
         shared = {"group_id": group.id, "target_id": None if group.target is None else ids[group.target]}
-        shared.update(method=group.method, descriptors=group.descriptors or None, warning=group.warning or None)
+        shared.update(
+            method=group.method, descriptors=group.descriptors or None, warning=group.warning or None
+        )
         if not len(group.members):
             rows.append({**shared, "status": group.problem})
         unknown = np.full(len(group.members), np.nan)
         weights = unknown if group.weights is None else group.weights / group.weights.sum()
-        for site, weight, distance in zip(group.members, weights, unknown if group.distances is None else group.distances):
+        for site, weight, distance in zip(
+            group.members, weights, unknown if group.distances is None else group.distances
+        ):
             rows.append({**shared, "id": ids[site], "weight": weight, "distance": distance, "status": OK})
     return result_frame(rows, COLUMNS, text=["method", "descriptors"])
 
@@ -93,14 +108,18 @@ class GroupsTable:
             frame[column], unreadable = cells.numbers(table, by_name.get(column))
             wrong = unreadable | (frame[column] < 0).to_numpy()
             if wrong.any():
-                raise InputError(f"{table.source}, row {listing(table.frame.index[wrong])}: the {column} must be a number, 0 or more.")
+                raise InputError(
+                    f"{table.source}, row {listing(table.frame.index[wrong])}: the {column} must be a number, 0 or more."
+                )
         for column in ("method", "descriptors", "status"):
             frame[column] = cells.texts(table, by_name.get(column))
         loose = (frame["group_id"] == "").to_numpy()
         if loose.all():
             raise InputError(f"{table.source} has no rows with a group_id.")
         if loose.any():
-            progress.warn(f"{table.source}, row {listing(table.frame.index[loose])}: left out for want of a group_id.")
+            progress.warn(
+                f"{table.source}, row {listing(table.frame.index[loose])}: left out for want of a group_id."
+            )
         spelling = match_ids({*frame["id"], *frame["target_id"]} - {""}, known, table.source, progress)
         for column in ("id", "target_id"):
             frame[column] = frame[column].map({**spelling, "": ""}).astype(object)
@@ -121,14 +140,29 @@ class GroupsTable:
             rows, first = by_group[name], by_group[name][0]
             targets = set(column["target_id"][rows]) - {""}
             if len(targets) > 1:
-                raise InputError(f"Group {name} has several targets ({listing(sorted(targets))}). Give each its own group_id.")
+                raise InputError(
+                    f"Group {name} has several targets ({listing(sorted(targets))}). Give each its own group_id."
+                )
             rows = rows[np.argsort(sites[rows])]
             rows = rows[sites[rows] >= 0]
             weights, distances = column["weight"][rows], column["distance"][rows]
             if np.isfinite(weights).any() and not weights.sum() > 0:
-                raise InputError(f"Group {name}: give every member a weight, not all of them 0, or leave them all empty.")
+                raise InputError(
+                    f"Group {name}: give every member a weight, not all of them 0, or leave them all empty."
+                )
             problem = "" if len(rows) else column["status"][first] or "the group has no members"
             target = position[targets.pop()] if targets else None
             given = (weights if np.isfinite(weights).any() else None, distances)
-            found.append(Group(name, sites[rows], target, *given, column["method"][first], column["descriptors"][first], "", problem))
+            found.append(
+                Group(
+                    name,
+                    sites[rows],
+                    target,
+                    *given,
+                    column["method"][first],
+                    column["descriptors"][first],
+                    "",
+                    problem,
+                )
+            )
         return found

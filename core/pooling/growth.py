@@ -40,21 +40,31 @@ class GrowthCurve:
 
     def factors(self, f: np.ndarray) -> np.ndarray:
         growth = REGIONAL[self.name].quantile(f, self.parameters)
-        return growth / REGIONAL[self.name].quantile(HALF, self.parameters) if self.index == "median" else growth
+        return (
+            growth / REGIONAL[self.name].quantile(HALF, self.parameters) if self.index == "median" else growth
+        )
 
 
 def mean_correlation(values: np.ndarray) -> float:
     """The mean correlation of the sites' normal scores, weighted by overlap, and never negative."""
     counts = (~np.isnan(values)).sum(axis=1, keepdims=True)
     ranks = stats.rankdata(np.nan_to_num(values, nan=np.inf), axis=1)
-    scores = np.where(np.isnan(values), np.nan, special.ndtri(np.minimum((ranks - 0.375) / (counts + 0.25), 0.9999)))
+    scores = np.where(
+        np.isnan(values), np.nan, special.ndtri(np.minimum((ranks - 0.375) / (counts + 0.25), 0.9999))
+    )
     r, overlap = pairwise(scores, scores)
     used = np.triu(overlap >= LEAST_OVERLAP, 1) & ~np.isnan(r)
     return float(np.clip(np.average(r[used], weights=overlap[used]), 0, 0.99)) if used.any() else 0.0
 
 
 def simulated_errors(
-    network: Network, group: Group, curve: GrowthCurve, targets: Sequence[int], f: np.ndarray, simulations: int, seed: int
+    network: Network,
+    group: Group,
+    curve: GrowthCurve,
+    targets: Sequence[int],
+    f: np.ndarray,
+    simulations: int,
+    seed: int,
 ) -> np.ndarray:
     """Estimate over truth, by target, simulation and probability.
 
@@ -74,10 +84,16 @@ def simulated_errors(
     chance = dispersion(t * scale[:count] / np.maximum(1 + t * mean[:count], 0.05)).mean()
     between = max(dispersion(sites.ratios[members, 0]) - chance, 0) / max(1 - share @ share, 1e-9)
     # The last row serves any site that is not a member.
-    true_t = t * np.exp(np.sqrt(between) / t * random.standard_normal((count + 1, simulations)) - between / t**2 / 2)
+    true_t = t * np.exp(
+        np.sqrt(between) / t * random.standard_normal((count + 1, simulations)) - between / t**2 / 2
+    )
     own_t = true_t[np.minimum(np.arange(len(drawn)), count)]
     sample_mean = np.maximum(1 + own_t * mean, 0.05)
-    pooled = pack(np.ones(simulations), share @ (own_t * scale / sample_mean)[:count], *np.einsum("i,isr->rs", share, ratios[:count]))
+    pooled = pack(
+        np.ones(simulations),
+        share @ (own_t * scale / sample_mean)[:count],
+        *np.einsum("i,isr->rs", share, ratios[:count]),
+    )
     standard = REGIONAL[curve.name].quantile(np.r_[f, HALF], _standard(curve))
     rows = {site: row for row, site in enumerate(drawn.tolist())}
     errors = []
@@ -111,12 +127,24 @@ def _standard_samples(
     }
     moments, medians = [], []
     for site in drawn:
-        common = np.column_stack([shared[column] for column in np.flatnonzero(~np.isnan(network.values[site]))])
+        common = np.column_stack(
+            [shared[column] for column in np.flatnonzero(~np.isnan(network.values[site]))]
+        )
         own = generator(seed, "site", network.ids[site]).standard_normal(common.shape, dtype=np.float32)
-        scores = np.float32(np.sqrt(correlation) / step) * common + np.float32(np.sqrt(1 - correlation) / step) * own
-        sample = table.take(np.sort(scores + np.float32(len(SCORES) / 2), axis=1).astype(np.intp), mode="clip")
+        scores = (
+            np.float32(np.sqrt(correlation) / step) * common
+            + np.float32(np.sqrt(1 - correlation) / step) * own
+        )
+        sample = table.take(
+            np.sort(scores + np.float32(len(SCORES) / 2), axis=1).astype(np.intp), mode="clip"
+        )
         n = sample.shape[1]
         moments.append(sample @ order_weights(n))
         medians.append((sample[:, (n - 1) // 2] + sample[:, n // 2]) / 2)
     found = np.array(moments)
-    return found[..., 0], found[..., 1], found[..., 2:] / np.maximum(found[..., 1:2], 1e-12), np.array(medians)
+    return (
+        found[..., 0],
+        found[..., 1],
+        found[..., 2:] / np.maximum(found[..., 1:2], 1e-12),
+        np.array(medians),
+    )

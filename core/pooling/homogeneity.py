@@ -24,10 +24,47 @@ from .x10 import x10_test
 SIMULATIONS, H_LIMIT = 500, 2.0
 FALLBACK_NOTE = "no kappa fits, so the generalized logistic was simulated"
 TEST_COLUMNS = [
-    *("group_id", "n_sites", "n_years", "h1", "h2", "h3", *(f"z_{name}" for name in T4_CURVES), "x10", "x10_p", "best_fit"),
-    *("t", "t3", "t4", "v1", "v2", "v3", "kappa_xi", "kappa_alpha", "kappa_k", "kappa_h", "status", "warning"),
+    *(
+        "group_id",
+        "n_sites",
+        "n_years",
+        "h1",
+        "h2",
+        "h3",
+        *(f"z_{name}" for name in T4_CURVES),
+        "x10",
+        "x10_p",
+        "best_fit",
+    ),
+    *(
+        "t",
+        "t3",
+        "t4",
+        "v1",
+        "v2",
+        "v3",
+        "kappa_xi",
+        "kappa_alpha",
+        "kappa_k",
+        "kappa_h",
+        "status",
+        "warning",
+    ),
 ]
-SITE_COLUMNS = ["group_id", "id", "n", "mean", "t", "t3", "t4", "t3_wma", "t4_wma", "discordancy", "discordant", "status"]
+SITE_COLUMNS = [
+    "group_id",
+    "id",
+    "n",
+    "mean",
+    "t",
+    "t3",
+    "t4",
+    "t3_wma",
+    "t4_wma",
+    "discordancy",
+    "discordant",
+    "status",
+]
 
 
 @dataclass(frozen=True)
@@ -50,7 +87,9 @@ def verdict(h: float) -> str:
     """Table 2.1 of the thesis."""
     if np.isnan(h):
         return "not tested"
-    return ("homogeneous", "possibly heterogeneous", "heterogeneous", "strongly heterogeneous")[np.searchsorted([1, 2, 4], h, "right")]
+    return ("homogeneous", "possibly heterogeneous", "heterogeneous", "strongly heterogeneous")[
+        np.searchsorted([1, 2, 4], h, "right")
+    ]
 
 
 def dispersions(ratios: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,13 +103,21 @@ def dispersions(ratios: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, np.n
     if kinds == 1:
         return first, means
     pairs = squares[:, :2] + squares[:, 1:]
-    return np.concatenate([first, (share @ np.sqrt(pairs, out=pairs).reshape(sites, -1)).reshape(2, -1)]), means
+    return np.concatenate(
+        [first, (share @ np.sqrt(pairs, out=pairs).reshape(sites, -1)).reshape(2, -1)]
+    ), means
 
 
 class Tester:
     """Tests groups of one set of sites. A result depends on the members and the seed alone."""
 
-    def __init__(self, sites: Sites, simulations: int = SIMULATIONS, seed: int = DEFAULT_SEED, simulator: Simulator | None = None) -> None:
+    def __init__(
+        self,
+        sites: Sites,
+        simulations: int = SIMULATIONS,
+        seed: int = DEFAULT_SEED,
+        simulator: Simulator | None = None,
+    ) -> None:
         if simulations < 20:
             raise InputError("The homogeneity tests need at least 20 simulations; 500 is usual.")
         self.sites, self.simulator = sites, simulator or Simulator(simulations, seed)
@@ -91,7 +138,9 @@ class Tester:
     def h1(self, groups: Sequence[np.ndarray], progress: Progress | None = None) -> np.ndarray:
         """H1 alone, at half the cost, and once for each set of members."""
         ordered = [np.sort(members).astype(np.int32) for members in groups]
-        new = list({key: members for members in ordered if (key := members.tobytes()) not in self._h1}.values())
+        new = list(
+            {key: members for members in ordered if (key := members.tobytes()) not in self._h1}.values()
+        )
         for members, kappa in zip((progress or Progress()).each(new), self._parents(new)[1]):
             self._h1[members.tobytes()] = float(self._measures(members, kappa, 2)[1][0])
         return np.array([self._h1[members.tobytes()] for members in ordered])
@@ -100,7 +149,9 @@ class Tester:
         regional = np.array([self.sites.regional(members) for members in groups]).reshape(-1, 5)
         return (regional, *parent_kappa(regional))
 
-    def _measures(self, members: np.ndarray, kappa: np.ndarray, orders: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _measures(
+        self, members: np.ndarray, kappa: np.ndarray, orders: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         share = self.sites.n[members] / self.sites.n[members].sum()
         observed = dispersions(self.sites.ratios[members, : orders - 1, None], share)[0][:, 0]
         if np.isnan(kappa).any():
@@ -115,7 +166,11 @@ class Tester:
         simulated = simulated.astype(float)
         mean = simulated.sum(axis=1) / simulated.shape[1]
         deviations = simulated - mean[:, None]
-        return observed, (observed - mean) / np.sqrt((deviations**2).sum(axis=1) / (simulated.shape[1] - 1)), means
+        return (
+            observed,
+            (observed - mean) / np.sqrt((deviations**2).sum(axis=1) / (simulated.shape[1] - 1)),
+            means,
+        )
 
 
 def discordancy(ratios: np.ndarray) -> np.ndarray:
@@ -140,33 +195,57 @@ def moving_average(ratios: np.ndarray, n: np.ndarray) -> np.ndarray:
     This is the European review's curve (section 3). Sites too near either end have none.
     """
     order, width = np.argsort(ratios[:, 1], kind="stable"), max(min(40, len(n) // 2), 1)
-    sums = [np.convolve((column * n)[order], np.ones(width), "valid") for column in (ratios[:, 1], ratios[:, 2], 1)]
+    sums = [
+        np.convolve((column * n)[order], np.ones(width), "valid")
+        for column in (ratios[:, 1], ratios[:, 2], 1)
+    ]
     average = np.full((len(n), 2), np.nan)
     average[order[width // 2 :][: len(sums[0])]] = np.column_stack(sums[:2]) / sums[2][:, None]
     return average
 
 
-def homogeneity_tables(tester: Tester, groups: Sequence[Group], progress: Progress | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
+def homogeneity_tables(
+    tester: Tester, groups: Sequence[Group], progress: Progress | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each group, and one for each of its members."""
     sites, progress = tester.sites, progress or Progress()
     usable = [group.without(sites.problems, sites.ids) for group in groups]
-    results = iter(tester.test([group.members for group in usable if len(group.members)], progress.part(0, 0.6)))
+    results = iter(
+        tester.test([group.members for group in usable if len(group.members)], progress.part(0, 0.6))
+    )
     rows, site_rows = [], []
     for given, group in zip(progress.part(0.6, 1).each(groups), usable):
         members = group.members
-        row: dict[str, Any] = {"group_id": group.id, "n_sites": len(members), "n_years": sites.n[members].sum(), "warning": group.warning}
+        row: dict[str, Any] = {
+            "group_id": group.id,
+            "n_sites": len(members),
+            "n_years": sites.n[members].sum(),
+            "warning": group.warning,
+        }
         figures = {}
         if len(members):
             row.update(_test_cells(next(results), group, sites))
-            scores, average = discordancy(sites.ratios[members]), moving_average(sites.ratios[members], sites.n[members])
-            figures = dict(zip(members.tolist(), np.column_stack([sites.ratios[members, :3], average, scores]).tolist()))
+            scores, average = (
+                discordancy(sites.ratios[members]),
+                moving_average(sites.ratios[members], sites.n[members]),
+            )
+            figures = dict(
+                zip(members.tolist(), np.column_stack([sites.ratios[members, :3], average, scores]).tolist())
+            )
         rows.append({"status": group.problem or "no member has a usable record", **row})
         limit = discordancy_limit(len(members))
         for site in given.members.tolist():
-            cells = dict(zip(SITE_COLUMNS, [group.id, sites.ids[site], sites.n[site], sites.mean[site], *figures.get(site, ())]))
+            cells = dict(
+                zip(
+                    SITE_COLUMNS,
+                    [group.id, sites.ids[site], sites.n[site], sites.mean[site], *figures.get(site, ())],
+                )
+            )
             scored = not np.isnan(cells.get("discordancy", np.nan))
             status = sites.problems[site] or (OK if scored else "discordancy needs five different sites")
-            site_rows.append({**cells, "discordant": cells["discordancy"] > limit if scored else None, "status": status})
+            site_rows.append(
+                {**cells, "discordant": cells["discordancy"] > limit if scored else None, "status": status}
+            )
     return (
         result_frame(rows, TEST_COLUMNS, text=["best_fit"], whole=["n_sites", "n_years"]),
         result_frame(site_rows, SITE_COLUMNS, whole=["n"], flags=["discordant"]),
@@ -177,8 +256,14 @@ def _test_cells(result: Homogeneity, group: Group, sites: Sites) -> dict[str, An
     cells: dict[str, Any] = {f"z_{name}": z for name, z in result.z.items()}
     for names, values in (("h1 h2 h3", result.h), ("v1 v2 v3", result.v), ("t t3 t4", result.regional[1:])):
         cells.update(zip(names.split(), values))
-    cells.update(zip(("kappa_xi", "kappa_alpha", "kappa_k", "kappa_h"), result.kappa), best_fit=result.best_fit)
+    cells.update(
+        zip(("kappa_xi", "kappa_alpha", "kappa_k", "kappa_h"), result.kappa), best_fit=result.best_fit
+    )
     cells["x10"], cells["x10_p"] = x10_test(sites, group.members)
-    untested = "one site cannot be tested for homogeneity" if len(group.members) < 2 else "no distribution has these L-moment ratios"
+    untested = (
+        "one site cannot be tested for homogeneity"
+        if len(group.members) < 2
+        else "no distribution has these L-moment ratios"
+    )
     cells["status"] = untested if np.isnan(result.h[0]) else OK
     return {**cells, "warning": join_notes(group.warning, FALLBACK_NOTE * result.is_logistic)}

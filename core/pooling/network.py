@@ -32,21 +32,48 @@ class Network:
     sites: Sites
 
     @classmethod
-    def join(cls, gauges: Table | None, records: Records, progress: Progress | None = None, more: Iterable[str] = ()) -> Network:
+    def join(
+        cls,
+        gauges: Table | None,
+        records: Records,
+        progress: Progress | None = None,
+        more: Iterable[str] = (),
+    ) -> Network:
         """`more` are further ids, such as those of a groups table."""
         listed = [] if gauges is None else gauges.frame["id"].tolist()
         ids = sorted({*listed, *records.ids, *more}, key=id_order)
-        blank = {"name": None, "downstream_id": None, **dict.fromkeys(("x", "y", "area_km2", "centroid_x", "centroid_y"), np.nan)}
+        blank = {
+            "name": None,
+            "downstream_id": None,
+            **dict.fromkeys(("x", "y", "area_km2", "centroid_x", "centroid_y"), np.nan),
+        }
         if gauges is None:
-            gauges = Table(pd.DataFrame({"id": pd.Series(ids, dtype=object), **blank, "use_for_pooling": True, "problem": ""}), "the gauges")
+            gauges = Table(
+                pd.DataFrame(
+                    {"id": pd.Series(ids, dtype=object), **blank, "use_for_pooling": True, "problem": ""}
+                ),
+                "the gauges",
+            )
         elif len(ids) > len(listed):
             unlisted = sorted(set(ids) - set(listed), key=id_order)
             if progress:
-                progress.warn(f"Gauge {listing(unlisted)} is not in {gauges.source}, so nothing is known of its catchment.")
-            frame = gauges.frame.assign(_row=gauges.frame.index).set_index("id").reindex(pd.Index(ids, dtype=object, name="id"))
+                progress.warn(
+                    f"Gauge {listing(unlisted)} is not in {gauges.source}, so nothing is known of its catchment."
+                )
+            frame = (
+                gauges.frame.assign(_row=gauges.frame.index)
+                .set_index("id")
+                .reindex(pd.Index(ids, dtype=object, name="id"))
+            )
             frame["use_for_pooling"] = frame["use_for_pooling"].eq(True)
-            frame["problem"] = [problem if isinstance(problem, str) else NOT_A_GAUGE for problem in frame["problem"]]
-            frame = frame.reset_index().set_index(frame["_row"].fillna(0).astype(int).rename(None)).drop(columns="_row")
+            frame["problem"] = [
+                problem if isinstance(problem, str) else NOT_A_GAUGE for problem in frame["problem"]
+            ]
+            frame = (
+                frame.reset_index()
+                .set_index(frame["_row"].fillna(0).astype(int).rename(None))
+                .drop(columns="_row")
+            )
             frame.attrs = dict(gauges.frame.attrs)
             gauges = replace(gauges, frame=frame)
         return cls(gauges, records, Sites.from_records(records, ids))
@@ -75,7 +102,10 @@ class Network:
     @cached_property
     def map_places(self) -> np.ndarray:
         """Centroids, or the gauges' own positions where they have none."""
-        centroids, points = (self.gauges.frame[pair].to_numpy(dtype=float) for pair in (["centroid_x", "centroid_y"], ["x", "y"]))
+        centroids, points = (
+            self.gauges.frame[pair].to_numpy(dtype=float)
+            for pair in (["centroid_x", "centroid_y"], ["x", "y"])
+        )
         return np.where(self.lacks_centroid[:, None], points, centroids)
 
     @cached_property
@@ -118,8 +148,12 @@ class Network:
         """Columns of the gauge table as numbers, a row a site."""
         columns = {}
         for name in chosen:
-            column = {"lon": "x", "longitude": "x", "lat": "y", "latitude": "y", "area": "area_km2"}.get(name.lower(), name)
-            columns[safe_name(name)] = descriptor(self.gauges, name if safe_name(name) in self.gauges.frame else column, None, progress)
+            column = {"lon": "x", "longitude": "x", "lat": "y", "latitude": "y", "area": "area_km2"}.get(
+                name.lower(), name
+            )
+            columns[safe_name(name)] = descriptor(
+                self.gauges, name if safe_name(name) in self.gauges.frame else column, None, progress
+            )
         return pd.DataFrame(columns, index=range(len(self.ids)))
 
     def membership(self, years: int = MEMBER_YEARS, area: float = MEMBER_AREA) -> list[str]:

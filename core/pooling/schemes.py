@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -51,28 +51,46 @@ class Scheme:
 
 def eligible_sites(network: Network, scheme: Scheme, progress: Progress) -> np.ndarray:
     reasons = network.membership(scheme.member_years, scheme.member_area)
-    barred = [f"{gauge} ({reason})" for gauge, reason, n in zip(network.ids, reasons, network.sites.n) if reason and n]
+    barred = [
+        f"{gauge} ({reason})"
+        for gauge, reason, n in zip(network.ids, reasons, network.sites.n)
+        if reason and n
+    ]
     if barred:
         progress.warn(f"{len(barred)} gauges may be targets but not members: {listing(barred, 5)}.")
     return np.array([not reason for reason in reasons], dtype=bool)
 
 
-def attribute_space(network: Network, descriptors: pd.DataFrame, eligible: np.ndarray, scheme: Scheme, progress: Progress) -> space.Space:
+def attribute_space(
+    network: Network, descriptors: pd.DataFrame, eligible: np.ndarray, scheme: Scheme, progress: Progress
+) -> space.Space:
     if scheme.attributes == "descriptors":
-        attributes = descriptors if scheme.attribute_weights else usable_descriptors(descriptors, eligible, progress)
+        attributes = (
+            descriptors if scheme.attribute_weights else usable_descriptors(descriptors, eligible, progress)
+        )
     else:
-        attributes = space.geographical(network, descriptors) if scheme.attributes == "geographical" else space.statistical(network)
+        attributes = (
+            space.geographical(network, descriptors)
+            if scheme.attributes == "geographical"
+            else space.statistical(network)
+        )
     return space.Space.of(attributes, eligible, scheme.attribute_weights)
 
 
 def form_groups(
-    network: Network, descriptors: pd.DataFrame, scheme: Scheme, progress: Progress, regions: Sequence[str] | None = None
+    network: Network,
+    descriptors: pd.DataFrame,
+    scheme: Scheme,
+    progress: Progress,
+    regions: Sequence[str] | None = None,
 ) -> list[Group]:
     """Any row of the gauge table is a target, with or without a record."""
     eligible = eligible_sites(network, scheme, progress)
     if scheme.method == "fixed":
         if regions is None:
-            raise InputError("Fixed regions need a polygon layer (REGIONS) or a column of the gauges (REGION_FIELD).")
+            raise InputError(
+                "Fixed regions need a polygon layer (REGIONS) or a column of the gauges (REGION_FIELD)."
+            )
         outside = [gauge for gauge, region in zip(network.ids, regions) if not region]
         if outside:
             progress.warn(f"Gauge {listing(outside)} lies in no region.")
@@ -81,16 +99,32 @@ def form_groups(
     return groups_in(where, Tester(network.sites, scheme.simulations, scheme.seed), scheme, progress)
 
 
-def groups_in(where: space.Space, tester: Tester, scheme: Scheme, progress: Progress, targets: Sequence[int] | None = None) -> list[Group]:
+def groups_in(
+    where: space.Space,
+    tester: Tester,
+    scheme: Scheme,
+    progress: Progress,
+    targets: Sequence[int] | None = None,
+) -> list[Group]:
     sites, method = tester.sites, scheme.method
     targets = range(len(sites.ids)) if targets is None else targets
     unplaced = [
-        Group(f"{method}-{sites.ids[site]}", np.zeros(0, dtype=int), site, method=method, problem=where.lacking(site))
+        Group(
+            f"{method}-{sites.ids[site]}",
+            np.zeros(0, dtype=int),
+            site,
+            method=method,
+            problem=where.lacking(site),
+        )
         for site in targets
         if where.lacking(site)
     ]
     if method == "kmeans":
-        return [group for count in progress.each(scheme.clusters) for group in forming.kmeans_groups(where, count, scheme.seed)] + unplaced
+        return [
+            group
+            for count in progress.each(scheme.clusters)
+            for group in forming.kmeans_groups(where, count, scheme.seed)
+        ] + unplaced
     most = len(where.pool) if method == "5t" else scheme.most_sites
     near = [forming.Neighbours.find(where, site, most) for site in targets if not where.lacking(site)]
     labels = [f"{method}-{sites.ids[one.target]}" for one in near]
@@ -98,21 +132,36 @@ def groups_in(where: space.Space, tester: Tester, scheme: Scheme, progress: Prog
         groups = forming.own_groups(near, tester, progress, scheme.station_years, scheme.h_limit)
     elif method == "threshold":
         groups = [
-            one.first(one.within(limit), f"d{limit:g}-{sites.ids[one.target]}", f"threshold {limit:g}", f"capped at the nearest {most} sites" * (one.within(limit) == most < len(where.pool)))
+            one.first(
+                one.within(limit),
+                f"d{limit:g}-{sites.ids[one.target]}",
+                f"threshold {limit:g}",
+                f"capped at the nearest {most} sites" * (one.within(limit) == most < len(where.pool)),
+            )
             for one in near
             for limit in scheme.thresholds
         ]
     elif method == "5t":
         years = 5 * scheme.return_period
-        short = f"the network holds fewer than {years:g} station-years" * bool(sites.n[where.pool].sum() < years)
-        groups = [one.first(one.holding(years, sites), label, method, short) for one, label in zip(near, labels)]
+        short = f"the network holds fewer than {years:g} station-years" * bool(
+            sites.n[where.pool].sum() < years
+        )
+        groups = [
+            one.first(one.holding(years, sites), label, method, short) for one, label in zip(near, labels)
+        ]
     else:
         by_x10 = method == "gaal" and scheme.test == "x10"
-        sizes = forming.grown_sizes(near, forming.x10_verdicts(sites) if by_x10 else forming.h1_verdicts(tester, scheme.h_limit), progress)
-        groups = [forming.grown_group(one, size, label, method) for one, size, label in zip(near, sizes, labels)]
+        sizes = forming.grown_sizes(
+            near,
+            forming.x10_verdicts(sites) if by_x10 else forming.h1_verdicts(tester, scheme.h_limit),
+            progress,
+        )
+        groups = [
+            forming.grown_group(one, size, label, method) for one, size, label in zip(near, sizes, labels)
+        ]
     if method == "gaal":
         groups = [forming.by_distance(group, sites) for group in groups]
-    return [replace(group, id=f"roi-{sites.ids[group.served[0]]}", method="roi") if method == "roi" else group for group in groups] + unplaced
+    return groups + unplaced
 
 
 def site_regions(network: Network, column: str = "", polygons: Table | None = None) -> list[str] | None:
@@ -126,6 +175,13 @@ def site_regions(network: Network, column: str = "", polygons: Table | None = No
     outlines = [shapes.polygons(shape) for shape in polygons.frame[GEOMETRY]]
     x, y = systems.transform(*network.map_places.T, network.gauges.crs, polygons.crs)
     return [
-        next((name for name, outline in zip(labels, outlines) if np.isfinite(east) and outline.intersects(Point(east, north))), "")
+        next(
+            (
+                name
+                for name, outline in zip(labels, outlines)
+                if np.isfinite(east) and outline.intersects(Point(east, north))
+            ),
+            "",
+        )
         for east, north in zip(x, y)
     ]

@@ -45,10 +45,16 @@ def _basis() -> tuple[np.ndarray, np.ndarray]:
     """The leading singular vectors of the kappa family: weighted at KNOTS, and plain on a fine grid."""
     from scipy.interpolate import CubicSpline
 
-    t3, below = (grid.ravel() for grid in np.meshgrid(np.linspace(-0.25, 0.65, 19), [0, 0.01, 0.03, 0.06, 0.1, 0.14]))
+    t3, below = (
+        grid.ravel() for grid in np.meshgrid(np.linspace(-0.25, 0.65, 19), [0, 0.01, 0.03, 0.06, 0.1, 0.14])
+    )
     family = _at_logits(KNOTS, parent_kappa(pack(0 * t3, 1 + 0 * t3, t3, glo_t4(t3) - below))[0])
-    weighted = np.linalg.svd(np.vstack([family, 10 + 0 * KNOTS]) * IMPORTANCE, full_matrices=False)[2][:BASIS_SIZE]
-    fine = CubicSpline(KNOTS, (weighted / IMPORTANCE).T)(np.linspace(-FARTHEST_LOGIT, FARTHEST_LOGIT, FINE_KNOTS))
+    weighted = np.linalg.svd(np.vstack([family, 10 + 0 * KNOTS]) * IMPORTANCE, full_matrices=False)[2][
+        :BASIS_SIZE
+    ]
+    fine = CubicSpline(KNOTS, (weighted / IMPORTANCE).T)(
+        np.linspace(-FARTHEST_LOGIT, FARTHEST_LOGIT, FINE_KNOTS)
+    )
     return weighted, fine.astype(np.float32)
 
 
@@ -66,7 +72,9 @@ class Simulator:
         keys = [(sites.ids[site], n) for site, n in zip(members.tolist(), sites.n[members].tolist())]
         mix = self._mix(kappa) if self.fast else None
         if mix is None:
-            return np.array([(_at_logits(self._logits(*key), kappa) @ order_weights(key[1])[:, :count]).T for key in keys])
+            return np.array(
+                [(_at_logits(self._logits(*key), kappa) @ order_weights(key[1])[:, :count]).T for key in keys]
+            )
         width = count * self.simulations
         found = np.empty((len(keys), width), dtype=np.float32)
         for key, row in zip(keys, found):
@@ -78,7 +86,9 @@ class Simulator:
         basis, curve = _basis()[0], _at_logits(KNOTS, kappa) * IMPORTANCE
         mix = basis @ curve
         spread = np.ptp(curve[68:77] / IMPORTANCE[68:77])  # between F = 0.27 and 0.73: about two L-scales
-        return mix.astype(np.float32) if np.abs(mix @ basis - curve).max() < LARGEST_ERROR * spread / 2 else None
+        return (
+            mix.astype(np.float32) if np.abs(mix @ basis - curve).max() < LARGEST_ERROR * spread / 2 else None
+        )
 
     def _logits(self, gauge: str, n: int) -> np.ndarray:
         return sorted_logits(generator(self.seed, "homogeneity", gauge, n), self.simulations, n)

@@ -36,7 +36,11 @@ class Sites:
             try:
                 sample = np.sort(records.sample(gauge))
                 n[row] = len(sample)
-                figures[row, :3] = sample.mean(), (sample[(n[row] - 1) // 2] + sample[n[row] // 2]) / 2, sample[-1]
+                figures[row, :3] = (
+                    sample.mean(),
+                    (sample[(n[row] - 1) // 2] + sample[n[row] // 2]) / 2,
+                    sample[-1],
+                )
                 if len(sample) < FEWEST_YEARS:
                     raise NoEstimate(f"record too short: {len(sample)} years, {FEWEST_YEARS} needed")
                 if sample[0] == sample[-1]:
@@ -53,7 +57,15 @@ class Sites:
         """From published record lengths, means and ratios (t, t3, t4 and perhaps t5)."""
         unknown = np.full(len(ids), np.nan)
         ratios = np.column_stack([ratios, unknown])[:, :4]
-        return cls(tuple(ids), np.asarray(n, dtype=int), np.asarray(mean, dtype=float), unknown, unknown, ratios, ("",) * len(ids))
+        return cls(
+            tuple(ids),
+            np.asarray(n, dtype=int),
+            np.asarray(mean, dtype=float),
+            unknown,
+            unknown,
+            ratios,
+            ("",) * len(ids),
+        )
 
     @cached_property
     def position(self) -> dict[str, int]:

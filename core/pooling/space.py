@@ -47,7 +47,9 @@ class Space:
 
     def outside(self, site: int) -> list[str]:
         """The attributes in which a site lies beyond all possible members."""
-        beyond = (self.points[site] < self._pooled.min(axis=0)) | (self.points[site] > self._pooled.max(axis=0))
+        beyond = (self.points[site] < self._pooled.min(axis=0)) | (
+            self.points[site] > self._pooled.max(axis=0)
+        )
         return [name for name, is_beyond in zip(self.names, beyond) if is_beyond]
 
     @cached_property
@@ -59,7 +61,11 @@ class Space:
         offsets = self._pooled - self.points[site]
         squares = np.einsum("ij,ij->i", offsets, offsets)
         squares[self.pool == site] = -1
-        near = np.flatnonzero(squares <= np.partition(squares, most - 1)[most - 1]) if most < len(squares) else np.arange(len(squares))
+        near = (
+            np.flatnonzero(squares <= np.partition(squares, most - 1)[most - 1])
+            if most < len(squares)
+            else np.arange(len(squares))
+        )
         order = near[np.argsort(squares[near], kind="stable")][:most]
         return self.pool[order], np.sqrt(np.maximum(squares[order], 0))
 
@@ -75,4 +81,6 @@ def statistical(network: Network) -> pd.DataFrame:
     sites = network.sites
     deviation = pd.DataFrame(network.values).std(axis=1).where(sites.usable).to_numpy()
     skew = 3 * (sites.mean - sites.median) / deviation
-    return pd.DataFrame({"cv": deviation / sites.mean, "pearson_skew": skew, "x10": x10(*sites.ratios[:, :2].T)})
+    return pd.DataFrame(
+        {"cv": deviation / sites.mean, "pearson_skew": skew, "x10": x10(*sites.ratios[:, :2].T)}
+    )

@@ -30,9 +30,13 @@ def _log_variances() -> np.ndarray:
     for length, n in enumerate(LENGTHS):
         uniforms = special.expit(sorted_logits(generator(0, "x10", n), max(SIMULATED_VALUES // n, 4000), n))
         for skew, t3 in enumerate(T3_GRID):
-            l1, l2, sample_t3 = sample_lmoments(gev_quantile(uniforms, gev_fit(np.array([0, 1, t3]))), True).T[:3]
+            l1, l2, sample_t3 = sample_lmoments(
+                gev_quantile(uniforms, gev_fit(np.array([0, 1, t3]))), True
+            ).T[:3]
             above_mean = x10(l2, sample_t3) - 1
-            table[:, skew, length] = np.log(n * (above_mean / np.maximum(1 + T_GRID[:, None] * l1, 0.2)).var(axis=1))
+            table[:, skew, length] = np.log(
+                n * (above_mean / np.maximum(1 + T_GRID[:, None] * l1, 0.2)).var(axis=1)
+            )
     return table
 
 
@@ -43,7 +47,9 @@ def x10_test(sites: Sites, members: np.ndarray, factors: np.ndarray | None = Non
     n, (_, t, t3) = sites.n[members], sites.regional(members)[:3]
     own = x10(*sites.ratios[members, :2].T) if factors is None else factors[members]
     place = np.empty((3, len(n)))
-    place[0], place[1] = ((value - grid[0]) / (grid[1] - grid[0]) for value, grid in ((t, T_GRID), (t3, T3_GRID)))
+    place[0], place[1] = (
+        (value - grid[0]) / (grid[1] - grid[0]) for value, grid in ((t, T_GRID), (t3, T3_GRID))
+    )
     place[2] = np.log2(n / LENGTHS[0])
     variance = np.exp(ndimage.map_coordinates(_log_variances(), place, order=1, mode="nearest")) * t**2 / n
     statistic = ((own - n @ own / n.sum()) ** 2 / variance).sum()

@@ -37,12 +37,16 @@ def _given_maxima(series: Series, options: ReadOptions, progress: Progress) -> S
     series = labelled(series, options.year_start)
     years, unused, where = series.years.copy(), series.unused.copy(), f"{series.source}, gauge {series.id}"
     if options.season:
-        return replace(series, problem="annual maxima cannot give seasonal ones: import its daily or monthly series")
+        return replace(
+            series, problem="annual maxima cannot give seasonal ones: import its daily or monthly series"
+        )
     if _repeated(years, unused):
         # Agencies turn the year at a morning hour, which a bare date doesn't show.
         first_day = derived & (series.dates[:, 1] == options.year_start) & (series.dates[:, 2] == 1)
         for row in np.flatnonzero(first_day):
-            if (series.values[years == years[row]] != series.values[row]).any() and years[row] - 1 not in years:
+            if (series.values[years == years[row]] != series.values[row]).any() and years[
+                row
+            ] - 1 not in years:
                 progress.warn(
                     f"{where}: {years[row]:.0f} would be a repeated year, so the peak on its first day is "
                     "counted in the year before."
@@ -64,7 +68,11 @@ def _given_maxima(series: Series, options: ReadOptions, progress: Progress) -> S
             f"{where}: the agency's year starts in month {series.own_year_start}, not {options.year_start}. "
             "Its peaks were relabelled by date, so some years have none or lack their true maximum."
         )
-    problem = f"repeated years in {series.source} ({listing(conflicts)}): keep one value a year" if conflicts else ""
+    problem = (
+        f"repeated years in {series.source} ({listing(conflicts)}): keep one value a year"
+        if conflicts
+        else ""
+    )
     series = replace(series, years=years, unused=unused, problem=series.problem or problem)
     return series.take(np.lexsort((-series.values, years)))
 
@@ -81,11 +89,16 @@ def _in_season(months: np.ndarray, season: tuple[int, int] | None) -> np.ndarray
 
 def _reduced(series: Series, options: ReadOptions, progress: Progress) -> Series:
     months = series.dates[:, 1]
-    series = series.take(np.flatnonzero((series.unused == "") & (months > 0) & _in_season(months, options.season)))
+    series = series.take(
+        np.flatnonzero((series.unused == "") & (months > 0) & _in_season(months, options.season))
+    )
     series = series.take(np.argsort(calendar.minutes(series.dates), kind="stable"))
     if not len(series.values):
         return series
-    days, years = calendar.days(series.dates).astype(int), calendar.hydrological_years(series.dates, options.year_start)
+    days, years = (
+        calendar.days(series.dates).astype(int),
+        calendar.hydrological_years(series.dates, options.year_start),
+    )
     labels, starts = np.unique(years, return_index=True)
     spans = np.split(np.arange(len(years)), starts[1:])
     peaks = _independent_peaks(series.values, days, spans, dated=series.dates[:, 2] > 0)
@@ -96,8 +109,12 @@ def _reduced(series: Series, options: ReadOptions, progress: Progress) -> Series
         if series.step == MONTHLY:
             share = len(np.unique(series.dates[rows, 1])) / wanted.sum()
         else:
-            share = len(np.unique(days[rows])) / np.diff(year_months.astype("M8[D]")).astype(int)[wanted].sum()
-        unused.append("" if share >= options.completeness else f"incomplete year: {int(100 * share)} % has values")
+            share = (
+                len(np.unique(days[rows])) / np.diff(year_months.astype("M8[D]")).astype(int)[wanted].sum()
+            )
+        unused.append(
+            "" if share >= options.completeness else f"incomplete year: {int(100 * share)} % has values"
+        )
     maxima = replace(series.take(peaks), years=labels, unused=np.array(unused, dtype=object), step=ANNUAL)
     largest = int(maxima.values.argmax())
     if unused[largest] and "" in unused:
@@ -108,7 +125,9 @@ def _reduced(series: Series, options: ReadOptions, progress: Progress) -> Series
     return maxima
 
 
-def _independent_peaks(values: np.ndarray, days: np.ndarray, spans: list[np.ndarray], dated: np.ndarray) -> np.ndarray:
+def _independent_peaks(
+    values: np.ndarray, days: np.ndarray, spans: list[np.ndarray], dated: np.ndarray
+) -> np.ndarray:
     """A flood at the turn of the year counts once, in the year that holds its peak (thesis, section 2.3)."""
     peaks = np.array([rows[values[rows].argmax()] for rows in spans])
     settled = np.zeros(len(spans), dtype=bool)

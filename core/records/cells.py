@@ -14,7 +14,10 @@ from .options import ReadOptions, option
 SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 MARKS = {"point": (".", ","), "comma": (",", ".")}
 NUMBER = {
-    name: re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:\{group}\d{{3}})+|\d+)(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][-+]?\d+)?", re.A)
+    name: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:\{group}\d{{3}})+|\d+)(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][-+]?\d+)?",
+        re.A,
+    )
     for name, (mark, group) in MARKS.items()
 }
 SPREADSHEET_ERROR = re.compile(r"#\w+/0!")
@@ -28,7 +31,9 @@ def texts(table: Table, column: str | None) -> np.ndarray:
     if column is None:
         return np.full(len(table.frame), "", dtype=object)
     cells = table.frame[column]
-    return np.array([_text(cell, gap) for cell, gap in zip(cells.tolist(), cells.isna().tolist())], dtype=object)
+    return np.array(
+        [_text(cell, gap) for cell, gap in zip(cells.tolist(), cells.isna().tolist())], dtype=object
+    )
 
 
 def _text(cell: object, gap: bool) -> str:
@@ -40,7 +45,9 @@ def _text(cell: object, gap: bool) -> str:
 def identifiers(table: Table, column: str | None) -> np.ndarray:
     """Ids without the guards that spreadsheets put around text."""
     codes, distinct = pd.factorize(texts(table, column))
-    return np.array([re.sub(r"""^(?:="(.*)"|'(\d+))$""", r"\1\2", cell) for cell in distinct], dtype=object)[codes]
+    return np.array([re.sub(r"""^(?:="(.*)"|'(\d+))$""", r"\1\2", cell) for cell in distinct], dtype=object)[
+        codes
+    ]
 
 
 def switches(table: Table, column: str | None) -> np.ndarray:
@@ -52,7 +59,9 @@ def switches(table: Table, column: str | None) -> np.ndarray:
     return np.array([word not in NO for word in words], dtype=bool)
 
 
-def numbers(table: Table, column: str | None, options: ReadOptions | None = None) -> tuple[np.ndarray, np.ndarray]:
+def numbers(
+    table: Table, column: str | None, options: ReadOptions | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """The values, and which cells hold digits but no number. Those, and words such as `n/a`, give NaN."""
     if column is not None and table.frame[column].dtype.kind in "biuf":
         values = table.frame[column].astype(float).to_numpy(copy=True)
@@ -64,7 +73,10 @@ def numbers(table: Table, column: str | None, options: ReadOptions | None = None
         decimal = _decimal_mark(table, column, tidy, codes)
     mark, group = MARKS[decimal]
     values = np.array(
-        [float(cell.replace(group, "").replace(mark, ".")) if NUMBER[decimal].fullmatch(cell) else np.nan for cell in tidy]
+        [
+            float(cell.replace(group, "").replace(mark, ".")) if NUMBER[decimal].fullmatch(cell) else np.nan
+            for cell in tidy
+        ]
     )
     values[np.isinf(values)] = np.nan
     has_digit = [bool(re.search(r"\d", cell)) and not SPREADSHEET_ERROR.match(cell) for cell in tidy]
@@ -77,7 +89,9 @@ def _tidy(cell: str) -> str:
 
 def _votes(cells: list[str]) -> int:
     """How many more cells can only be read with a decimal point than only with a comma."""
-    return sum(bool(NUMBER["point"].fullmatch(cell)) - bool(NUMBER["comma"].fullmatch(cell)) for cell in cells)
+    return sum(
+        bool(NUMBER["point"].fullmatch(cell)) - bool(NUMBER["comma"].fullmatch(cell)) for cell in cells
+    )
 
 
 def _decimal_mark(table: Table, column: str | None, cells: list[str], codes: np.ndarray) -> str:

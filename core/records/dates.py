@@ -27,7 +27,10 @@ MONTHS = (
     "dec dez dic",
 )
 MONTH_OF = {start: month for month, starts in enumerate(MONTHS, 1) for start in starts.split()}
-TIME = re.compile(r"(?:^|[\sT,]+)(\d{1,2}):(\d\d)(?::[\d.]+)?\s*(?:([ap])\.?m\.?)?(?:\s*(?:[a-z]{1,4}|[-+][\d:]{2,5}))?$", re.I)
+TIME = re.compile(
+    r"(?:^|[\sT,]+)(\d{1,2}):(\d\d)(?::[\d.]+)?\s*(?:([ap])\.?m\.?)?(?:\s*(?:[a-z]{1,4}|[-+][\d:]{2,5}))?$",
+    re.I,
+)
 COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[/T ]?(\d\d)(\d\d)(?:\d\d)?)?", re.A)
 SPREADSHEET_DAY = re.compile(r"\d{5}(?:\.\d+)?", re.A)
 SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
@@ -35,7 +38,9 @@ UNKNOWN = (0, 0, 0, 0, False)
 LAST_YEAR = 9999
 
 
-def parse_dates(cells: np.ndarray, source: str, order: str = "auto", years: np.ndarray | None = None) -> np.ndarray:
+def parse_dates(
+    cells: np.ndarray, source: str, order: str = "auto", years: np.ndarray | None = None
+) -> np.ndarray:
     """What is no date gives a row of zeros. `years`, where known, settle the century of a two-digit year."""
     codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
     parts = np.array([_parts(cell) for cell in distinct], dtype=np.int64).reshape(-1, 5)
@@ -82,7 +87,9 @@ def _parts(cell: str) -> tuple[int, int, int, int, bool]:
     values = [int(part) for part in digits]
     words = [plain(word) for word in re.findall(r"[^\W\d_]{3,}", cell)]
     # The last such word, since a weekday may come first and `mar` is one in three languages.
-    month = next(filter(None, (MONTH_OF.get(word[:4]) or MONTH_OF.get(word[:3]) for word in reversed(words))), 0)
+    month = next(
+        filter(None, (MONTH_OF.get(word[:4]) or MONTH_OF.get(word[:3]) for word in reversed(words))), 0
+    )
     if len(digits[0]) == 4:
         values = [values[0], *([month] if month else []), *values[1:], 0, 0]
         return (values[0], values[1], values[2], minute, False) if len(values) <= 5 else UNKNOWN
@@ -93,7 +100,9 @@ def _parts(cell: str) -> tuple[int, int, int, int, bool]:
         return year, values[0], 0, 0, False
     if len(values) == 3:
         # With dots, the day comes first everywhere.
-        return (year, values[1], values[0], minute, False) if "." in cell else (year, *values[:2], minute, True)  # type: ignore[return-value]
+        return (
+            (year, values[1], values[0], minute, False) if "." in cell else (year, *values[:2], minute, True)
+        )  # type: ignore[return-value]
     return UNKNOWN
 
 
@@ -109,13 +118,18 @@ def _order(parts: np.ndarray, cells: np.ndarray, source: str, order: str) -> str
     cause = f"in dates such as {cells[differ][0]}, the day or the month may come first"
     if day_first.any():
         cause = f"{cells[day_first][0]} has the day first, but {cells[month_first][0]} the month"
-    raise InputError(f"{source}: {cause}. Set {option('date_order')} to dmy or mdy, or write dates as 1990-04-03.")
+    raise InputError(
+        f"{source}: {cause}. Set {option('date_order')} to dmy or mdy, or write dates as 1990-04-03."
+    )
 
 
 def parse_years(cells: np.ndarray) -> np.ndarray:
     """2002, 2002.0, 2002/03 and 2002-2003 all give 2002; anything else NaN."""
     codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
-    found = (re.fullmatch(r"(?:WY ?)?(\d[,. \xa0']?\d{3}|\d{1,3})(?:[.,]0+|\s*[-/–]\s*\d{2,4})?", cell, re.A) for cell in distinct)
+    found = (
+        re.fullmatch(r"(?:WY ?)?(\d[,. \xa0']?\d{3}|\d{1,3})(?:[.,]0+|\s*[-/–]\s*\d{2,4})?", cell, re.A)
+        for cell in distinct
+    )
     return np.array([float(re.sub(r"\D", "", year[1])) if year else np.nan for year in found])[codes]
 
 

@@ -25,7 +25,19 @@ from .options import ReadOptions, option
 
 MOST_BYTES = 200_000_000
 MOST_CELLS = 50_000_000
-LAYER_ENDINGS = (".gpkg", ".shp", ".geojson", ".fgb", ".sqlite", ".dbf", ".gml", ".kml", ".tab", ".ods", ".xls")
+LAYER_ENDINGS = (
+    ".gpkg",
+    ".shp",
+    ".geojson",
+    ".fgb",
+    ".sqlite",
+    ".dbf",
+    ".gml",
+    ".kml",
+    ".tab",
+    ".ods",
+    ".xls",
+)
 LAYER_MARK = "|layername="
 MARKS = (
     *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
@@ -41,12 +53,16 @@ def read_bytes(path: PathLike) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check that it is a file you may open.") from None
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check that it is a file you may open."
+        ) from None
 
 
 def _check_size(path: PathLike, size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(f"{path} holds {size / 1e6:,.0f} MB; the limit is {MOST_BYTES // 10**6} MB. Split it by gauge.")
+        raise InputError(
+            f"{path} holds {size / 1e6:,.0f} MB; the limit is {MOST_BYTES // 10**6} MB. Split it by gauge."
+        )
 
 
 def decode(data: bytes, source: str, options: ReadOptions, progress: Progress) -> str:
@@ -78,7 +94,9 @@ def read_content(path: PathLike, options: ReadOptions, progress: Progress) -> st
     """A text file's text, or the tables of a workbook or vector file. `file|layername=x` picks one."""
     file, _, layer = str(path).partition(LAYER_MARK)
     if is_layer(file):
-        return [geofiles.read_layer(file, name) for name in ([layer] if layer else geofiles.layer_names(file))]
+        return [
+            geofiles.read_layer(file, name) for name in ([layer] if layer else geofiles.layer_names(file))
+        ]
     data = read_bytes(file)
     if data.startswith(b"PK\x03\x04"):
         return _sheets(data, Path(file).name, layer)
@@ -144,7 +162,9 @@ def _delimiter(text: str) -> str:
 
 
 def _known_names(row: list[str]) -> int:
-    return sum(cell[:1].isalpha() and names.is_known(cell) for cell in (cell.strip("# ") for cell in row[:100]))
+    return sum(
+        cell[:1].isalpha() and names.is_known(cell) for cell in (cell.strip("# ") for cell in row[:100])
+    )
 
 
 def table_of_rows(numbered: list[tuple[int, list[str]]], source: str, delimiter: str = "") -> Table:
@@ -162,7 +182,10 @@ def table_of_rows(numbered: list[tuple[int, list[str]]], source: str, delimiter:
         header, body = ["date", "value"], rows[start:]
     elif body and _is_unit_row(body[0][1]):
         units = body.pop(0)[1] + [""] * len(header)
-        header = [f"{name} ({unit})" if names.plain(unit) in names.UNITS else name for name, unit in zip(header, units)]
+        header = [
+            f"{name} ({unit})" if names.plain(unit) in names.UNITS else name
+            for name, unit in zip(header, units)
+        ]
     width = len(header)
     if width * len(body) > MOST_CELLS:
         raise InputError(f"{source} has more than {MOST_CELLS:,} cells. Split it by gauge.")
@@ -206,7 +229,9 @@ def _sheets(data: bytes, source: str, only: str) -> list[Table]:
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{source} cannot be read as a workbook ({error}). Unpack it, or save it as CSV.") from None
+        raise InputError(
+            f"{source} cannot be read as a workbook ({error}). Unpack it, or save it as CSV."
+        ) from None
     sheets = {title: rows for title, rows in sheets.items() if any(any(row) for row in rows)}
     return [
         table_of_rows(list(enumerate(rows, 1)), f"{source}, sheet {title}" if len(sheets) > 1 else source)
@@ -218,7 +243,11 @@ def _cell_text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, datetime.date):
         return value.isoformat().replace("T00:00:00", "")
-    if isinstance(value, int) and not isinstance(value, bool) and re.fullmatch("0+", cell.number_format or ""):
+    if (
+        isinstance(value, int)
+        and not isinstance(value, bool)
+        and re.fullmatch("0+", cell.number_format or "")
+    ):
         return str(value).zfill(len(cell.number_format))
     if isinstance(value, float):
         # A fourth decimal keeps a true number from looking like thousands.

@@ -42,7 +42,9 @@ def gauge_table(
     for role in NUMERIC:
         frame[role] = descriptor(table, found[role], options, progress) if found[role] else np.nan
     if found["area_km2"]:
-        frame["area_km2"] *= names.unit_factor(names.split_unit(found["area_km2"])[1], table.source, names.AREA_UNITS)
+        frame["area_km2"] *= names.unit_factor(
+            names.split_unit(found["area_km2"])[1], table.source, names.AREA_UNITS
+        )
     if "reported_area_km2" in table.frame:
         reported = descriptor(table, "reported_area_km2", options, progress)
         frame["area_km2"] = np.where(np.isnan(reported), frame["area_km2"], reported)
@@ -58,8 +60,15 @@ def gauge_table(
     else:
         crs = systems.WGS84 if in_degrees and not systems.is_geographic(crs) else crs
     _check_degrees(frame, table.source, crs, progress)
-    others = {safe_name(name): table.frame[name] for name in table.attributes if name not in (id_column, *found.values())}
-    frame = pd.concat([frame, pd.DataFrame({k: v for k, v in others.items() if k not in STANDARD}, index=frame.index)], axis=1)
+    others = {
+        safe_name(name): table.frame[name]
+        for name in table.attributes
+        if name not in (id_column, *found.values())
+    }
+    frame = pd.concat(
+        [frame, pd.DataFrame({k: v for k, v in others.items() if k not in STANDARD}, index=frame.index)],
+        axis=1,
+    )
     frame = _one_row_each(frame, table.source, progress)
     frame.attrs = dict(table.frame.attrs)
     return Table(frame, table.source, crs)
@@ -86,7 +95,9 @@ def _rows_with_ids(table: Table, id_column: str, progress: Progress) -> Table:
     if not has_id.any():
         raise InputError(f"{table.source} has no rows with an id.")
     if not has_id.all():
-        progress.warn(f"{table.source}, row {listing(table.frame.index[~has_id])}: left out for want of an id.")
+        progress.warn(
+            f"{table.source}, row {listing(table.frame.index[~has_id])}: left out for want of an id."
+        )
     frame = table.frame[has_id]
     frame.attrs = dict(table.frame.attrs)
     return replace(table, frame=frame)
@@ -95,7 +106,9 @@ def _rows_with_ids(table: Table, id_column: str, progress: Progress) -> Table:
 def _check_areas(frame: pd.DataFrame, source: str, progress: Progress) -> None:
     impossible = frame["area_km2"] <= 0
     if impossible.any():
-        progress.warn(f"{source}: the area of gauge {listing(frame['id'][impossible])} is not above 0, and is taken as missing.")
+        progress.warn(
+            f"{source}: the area of gauge {listing(frame['id'][impossible])} is not above 0, and is taken as missing."
+        )
         frame.loc[impossible, "area_km2"] = np.nan
 
 
@@ -110,7 +123,9 @@ def _take_geometry(frame: pd.DataFrame, table: Table, crs: str | None) -> None:
         return
     points = np.array([shapes.point_xy(shape) for shape in geometries])
     moved = np.abs(points - frame[["x", "y"]].to_numpy()) > 1e-3 * (1 + np.abs(points))
-    out_of_range = systems.is_geographic(crs) and (frame[["centroid_x", "centroid_y"]].abs() > 360).to_numpy().any()
+    out_of_range = (
+        systems.is_geographic(crs) and (frame[["centroid_x", "centroid_y"]].abs() > 360).to_numpy().any()
+    )
     if out_of_range or (moved.any(axis=1).mean() > 0.5 and _nearer_to_columns(frame, points)):
         frame["centroid_x"] = frame["centroid_y"] = np.nan  # they are in the system that the layer once had
     frame["x"], frame["y"] = points.T
@@ -118,7 +133,9 @@ def _take_geometry(frame: pd.DataFrame, table: Table, crs: str | None) -> None:
 
 def _nearer_to_columns(frame: pd.DataFrame, points: np.ndarray) -> bool:
     centroids = frame[["centroid_x", "centroid_y"]].to_numpy()
-    return bool(np.nansum(np.abs(centroids - frame[["x", "y"]].to_numpy())) < np.nansum(np.abs(centroids - points)))
+    return bool(
+        np.nansum(np.abs(centroids - frame[["x", "y"]].to_numpy())) < np.nansum(np.abs(centroids - points))
+    )
 
 
 def _check_degrees(frame: pd.DataFrame, source: str, crs: str | None, progress: Progress) -> None:
@@ -126,8 +143,12 @@ def _check_degrees(frame: pd.DataFrame, source: str, crs: str | None, progress: 
         size = frame[pair].dropna().abs().to_numpy()
         if len(size) and systems.is_geographic(crs) and (size > (360, 90)).any(axis=1).all():
             if pair[0] == "x":
-                raise InputError(f"{source}: the positions are no longitudes and latitudes. Check the columns and the coordinate system.")
-            progress.warn(f"{source}: the centroids are not in degrees, as the positions are, and are not used.")
+                raise InputError(
+                    f"{source}: the positions are no longitudes and latitudes. Check the columns and the coordinate system."
+                )
+            progress.warn(
+                f"{source}: the centroids are not in degrees, as the positions are, and are not used."
+            )
             frame[pair] = np.nan
         elif len(size) > 1 and not crs and (size <= (180, 90)).all():
             progress.warn(
@@ -164,11 +185,22 @@ def from_facts(facts: list[dict[str, Any]], source: str) -> Table:
         # The file that says most, such as one of descriptors, is also the most exact.
         earlier = merged.get(fact["id"], {})
         merged[fact["id"]] = {**earlier, **known} if len(known) > len(earlier) else {**known, **earlier}
-    columns = list(dict.fromkeys(["id", "name", "x", "y", "area_km2", *(name for row in merged.values() for name in row)]))
+    columns = list(
+        dict.fromkeys(
+            ["id", "name", "x", "y", "area_km2", *(name for row in merged.values() for name in row)]
+        )
+    )
     rows = [merged[gauge] for gauge in sorted(merged, key=id_order)]
     frame = pd.DataFrame(
         {
-            name: pd.Series([row.get(name) for row in rows], dtype=object if re.search("^id$|^name$|_id$", name) else None if name == "use_for_pooling" else float)
+            name: pd.Series(
+                [row.get(name) for row in rows],
+                dtype=object
+                if re.search("^id$|^name$|_id$", name)
+                else None
+                if name == "use_for_pooling"
+                else float,
+            )
             for name in columns
         }
     )

@@ -27,7 +27,19 @@ from .series import ANNUAL, DAILY_MEAN, PEAK, POT, SCALED, Content, Series, join
 
 Source = Union[PathLike, Table]
 Sources = Union[Source, Sequence[Source]]
-SUMMARY = ["file", "format", "id", "step", "kind", "n_values", "first_date", "last_date", "largest_value", "largest_date", "status"]
+SUMMARY = [
+    "file",
+    "format",
+    "id",
+    "step",
+    "kind",
+    "n_values",
+    "first_date",
+    "last_date",
+    "largest_value",
+    "largest_date",
+    "status",
+]
 
 
 @dataclass(frozen=True)
@@ -42,7 +54,9 @@ class Imported:
     name: str
 
 
-def import_records(sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None) -> Imported:
+def import_records(
+    sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None
+) -> Imported:
     """Read whatever is given. Among several files, one that cannot be read is reported and the rest go on."""
     options, progress = options or ReadOptions(), progress or Progress()
     items = expand(sources)
@@ -58,20 +72,38 @@ def import_records(sources: Sources, options: ReadOptions | None = None, progres
         content.gauges += read.gauges
         summary += [_summary(series) for series in read.series]
         if not read.series:
-            summary += [{"file": _name(item), "id": fact["id"], "step": "descriptors", "status": OK} for fact in read.gauges]
+            summary += [
+                {"file": _name(item), "id": fact["id"], "step": "descriptors", "status": OK}
+                for fact in read.gauges
+            ]
     if len(failures) == len(items):
         raise failures[0]
     for failure in failures:
         progress.warn(f"Not imported: {failure}")
     name = listing(map(_name, items), 2)
-    maxima = [annual_maxima(series, options, progress) for series in progress.part(0.7, 1).each(_best_series(content.series, progress))]
+    maxima = [
+        annual_maxima(series, options, progress)
+        for series in progress.part(0.7, 1).each(_best_series(content.series, progress))
+    ]
     peaks = [labelled(series, options.year_start) for series in content.series if series.step == POT]
-    sources_frame = result_frame(summary, SUMMARY, text=set(SUMMARY) - {"n_values", "largest_value"}, whole=["n_values"])
-    return Imported(maxima_frame(maxima), maxima_frame(peaks), from_facts(content.gauges, name), sources_frame, content.series, name)
+    sources_frame = result_frame(
+        summary, SUMMARY, text=set(SUMMARY) - {"n_values", "largest_value"}, whole=["n_values"]
+    )
+    return Imported(
+        maxima_frame(maxima),
+        maxima_frame(peaks),
+        from_facts(content.gauges, name),
+        sources_frame,
+        content.series,
+        name,
+    )
 
 
 def read_gauges(
-    sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None, crs: str | None = None
+    sources: Sources,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+    crs: str | None = None,
 ) -> Table:
     """The gauge table, from a table or from agency files."""
     options, progress, items = options or ReadOptions(), progress or Progress(), expand(sources)
@@ -95,7 +127,11 @@ def expand(sources: Sources) -> list[Source]:
     for item in sources if isinstance(sources, (list, tuple)) else [sources]:
         if not isinstance(item, Table) and Path(item).is_dir():
             inside = (path for path in Path(item).rglob("*") if path.is_file())
-            found += sorted(path for path in inside if not any(part.startswith((".", "~$")) for part in path.relative_to(item).parts))
+            found += sorted(
+                path
+                for path in inside
+                if not any(part.startswith((".", "~$")) for part in path.relative_to(item).parts)
+            )
         elif isinstance(item, Table) or Path(str(item).partition(files.LAYER_MARK)[0]).exists():
             found.append(item)
         else:
@@ -125,8 +161,15 @@ def _read(item: Source, options: ReadOptions, progress: Progress) -> Content:
 
 
 def _summary(series: Series) -> dict[str, object]:
-    row: dict[str, object] = {"file": series.source, "format": series.format, "id": series.id, "step": series.step}
-    row.update(n_values=len(series.values), status=series.problem or (OK if len(series.values) else "no values"))
+    row: dict[str, object] = {
+        "file": series.source,
+        "format": series.format,
+        "id": series.id,
+        "step": series.step,
+    }
+    row.update(
+        n_values=len(series.values), status=series.problem or (OK if len(series.values) else "no values")
+    )
     if len(series.values):
         times = calendar.minutes(series.dates)
         rows = [times.argmin(), times.argmax(), np.lexsort((times, -series.values))[0]]
@@ -141,11 +184,15 @@ def _best_series(everything: list[Series], progress: Progress) -> list[Series]:
     for series in everything:
         if series.step != POT and len(series.values):
             kind = series.kinds[0]
-            by_gauge[series.id][kind == DAILY_MEAN, series.step != ANNUAL, kind != PEAK, series.step].append(series)
+            by_gauge[series.id][kind == DAILY_MEAN, series.step != ANNUAL, kind != PEAK, series.step].append(
+                series
+            )
     for gauge, ranked in by_gauge.items():
         if len(ranked) > 1:
             others = listing(parts[0].source for rank, parts in ranked.items() if rank != min(ranked))
-            progress.warn(f"Gauge {gauge}: its maxima come from {ranked[min(ranked)][0].source}, not from {others}.")
+            progress.warn(
+                f"Gauge {gauge}: its maxima come from {ranked[min(ranked)][0].source}, not from {others}."
+            )
     silent = sorted({series.id for series in everything if series.step != POT} - set(by_gauge), key=id_order)
     if silent:
         progress.warn(f"No values were found for gauge {listing(silent)}.")
@@ -171,19 +218,29 @@ def maxima_frame(parts: Sequence[Series]) -> pd.DataFrame:
     )
 
 
-def with_peak_factor(maxima: pd.DataFrame, factor: str, areas: Mapping[str, float], progress: Progress) -> pd.DataFrame:
+def with_peak_factor(
+    maxima: pd.DataFrame, factor: str, areas: Mapping[str, float], progress: Progress
+) -> pd.DataFrame:
     """Scale maxima of daily means to peaks, by a number or by Fuller's (1914) 1 + 2.66 A^-0.3."""
     if not factor.strip():
         return maxima
     if factor.strip().lower() == "fuller":
         spelling = match_ids(maxima["id"], areas, "The records", progress)
-        factors = 1 + 2.66 * maxima["id"].map(lambda gauge: areas.get(spelling[gauge], np.nan)).astype(float) ** -0.3
+        factors = (
+            1
+            + 2.66 * maxima["id"].map(lambda gauge: areas.get(spelling[gauge], np.nan)).astype(float) ** -0.3
+        )
     else:
         factors = pd.Series(pd.to_numeric(factor.replace(",", "."), errors="coerce"), maxima.index)
         if not factors.between(1, 20).all():
             raise InputError(f"{option('peak_factor')} is '{factor}'. Give a number from 1 to 20, or fuller.")
     daily = maxima["kind"] == DAILY_MEAN
     if (daily & factors.isna()).any():
-        progress.warn(f"Gauge {listing(maxima['id'][daily & factors.isna()].unique())} has no area, so no peak factor.")
+        progress.warn(
+            f"Gauge {listing(maxima['id'][daily & factors.isna()].unique())} has no area, so no peak factor."
+        )
     scaled = daily & factors.notna()
-    return maxima.assign(value=maxima["value"].mask(scaled, maxima["value"] * factors), kind=maxima["kind"].mask(scaled, SCALED))
+    return maxima.assign(
+        value=maxima["value"].mask(scaled, maxima["value"] * factors),
+        kind=maxima["kind"].mask(scaled, SCALED),
+    )

@@ -47,8 +47,14 @@ class Records:
     @classmethod
     def from_matrix(cls, ids: Iterable[str], years: np.ndarray, values: np.ndarray) -> Records:
         rows, columns = np.nonzero(~np.isnan(values))
-        cells = {"id": np.array(list(ids), dtype=object)[rows], "year": years[columns], "value": values[rows, columns]}
-        return cls.from_frame(pd.DataFrame({**cells, "date": None, "kind": "peak", "flags": None, "used": True, "status": "ok"}))
+        cells = {
+            "id": np.array(list(ids), dtype=object)[rows],
+            "year": years[columns],
+            "value": values[rows, columns],
+        }
+        return cls.from_frame(
+            pd.DataFrame({**cells, "date": None, "kind": "peak", "flags": None, "used": True, "status": "ok"})
+        )
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -89,14 +95,20 @@ def read_records(
 ) -> Records:
     """Import anything that holds annual maxima. With `gauges`, ids take that table's spelling."""
     options, progress = options or ReadOptions(), progress or Progress()
-    imported = import_records(Table(sources, "maxima") if isinstance(sources, pd.DataFrame) else sources, options, progress)
+    imported = import_records(
+        Table(sources, "maxima") if isinstance(sources, pd.DataFrame) else sources, options, progress
+    )
     frame = imported.maxima
     if frame.empty:
         held = "only peaks over a threshold" if len(imported.peaks) else "no annual maxima"
         raise InputError(f"{imported.name} holds {held}. Give annual maxima, or a daily or monthly series.")
     areas = dict(zip(imported.gauges.frame["id"], imported.gauges.frame["area_km2"]))
     if gauges is not None:
-        frame = frame.assign(id=frame["id"].map(match_ids(frame["id"], gauges.frame["id"], imported.name, progress)).astype(object))
+        frame = frame.assign(
+            id=frame["id"]
+            .map(match_ids(frame["id"], gauges.frame["id"], imported.name, progress))
+            .astype(object)
+        )
         if not frame["id"].isin(gauges.frame["id"]).any():
             raise InputError(
                 f"No id of {imported.name} ({listing(frame['id'].unique(), 3)}) is in {gauges.source} "
@@ -132,5 +144,9 @@ def _other_year_convention(frame: pd.DataFrame) -> list[str]:
     if not len(month):
         return []
     first = max(range(-12, 13), key=lambda start: np.count_nonzero((month >= start) & (month < start + 12)))
-    outside = pd.Series((month < first) | (month >= first + 12)).groupby(frame["id"].to_numpy()[dated]).agg(["mean", "sum"])
+    outside = (
+        pd.Series((month < first) | (month >= first + 12))
+        .groupby(frame["id"].to_numpy()[dated])
+        .agg(["mean", "sum"])
+    )
     return sorted(outside.index[(outside["mean"] > 0.15) & (outside["sum"] >= 3)], key=id_order)

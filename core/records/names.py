@@ -82,7 +82,9 @@ def find(table: Table, *roles: str, chosen: str = "") -> str | None:
     if chosen:
         return named(table, chosen)
     by_name = {split_unit(header)[0]: header for header in reversed(list(table.attributes))}
-    return next((by_name[word] for role in roles for word in SPELLINGS[role].split() if word in by_name), None)
+    return next(
+        (by_name[word] for role in roles for word in SPELLINGS[role].split() if word in by_name), None
+    )
 
 
 def require(table: Table, *roles: str, chosen: str = "", called: str = "") -> str:
@@ -113,5 +115,7 @@ def unit_factor(unit: str, where: str, known: dict[str, float] | None = None) ->
     """What turns a value into m³/s (or mm of rain, or km²)."""
     known = known or {**FLOW_UNITS, **RAIN_UNITS}
     if plain(unit) and plain(unit) not in known:
-        raise InputError(f"{where}: the unit '{unit}' is not one of {listing(known, 30)}. Convert the values.")
+        raise InputError(
+            f"{where}: the unit '{unit}' is not one of {listing(known, 30)}. Convert the values."
+        )
     return known.get(plain(unit), 1.0)

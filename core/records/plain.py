@@ -54,7 +54,9 @@ def table_series(table: Table, options: ReadOptions, progress: Progress) -> list
     nameless = groups.pop("", everything[:0])
     nameless = nameless[~np.isnan(values[0][nameless])]
     if len(nameless):
-        raise InputError(f"{table.source}, row {listing(table.frame.index[nameless])}: a value has no id. Fill it in.")
+        raise InputError(
+            f"{table.source}, row {listing(table.frame.index[nameless])}: a value has no id. Fill it in."
+        )
     return [rows.series(value_column, gauge, members, values) for gauge, members in groups.items()]
 
 
@@ -70,7 +72,8 @@ def _year_columns(table: Table) -> list[str]:
 def _one_row_a_year(table: Table, id_column: str) -> Table:
     years = _year_columns(table)
     frame = pd.concat(
-        pd.DataFrame({"id": table.frame[id_column], "year": year, "value": table.frame[year]}) for year in years
+        pd.DataFrame({"id": table.frame[id_column], "year": year, "value": table.frame[year]})
+        for year in years
     )
     frame.attrs = dict(table.frame.attrs)
     return Table(frame, table.source)
@@ -84,7 +87,9 @@ class _Rows:
         found = {role: names.find(table, role) for role in NOT_GAUGES}
         found["year"] = names.find(table, "year", chosen=options.year_column)
         found["date"] = names.find(table, "date", chosen=options.date_column)
-        clock = next((name for name in table.attributes if names.plain(name) in ("time", "zeit", "uhrzeit")), None)
+        clock = next(
+            (name for name in table.attributes if names.plain(name) in ("time", "zeit", "uhrzeit")), None
+        )
         if not (found["year"] or found["date"]):
             raise names.missing_column(table, "year' or 'date")
         self.own_columns = {*found.values(), clock}
@@ -93,10 +98,15 @@ class _Rows:
         self.from_parts = bool(found["month"] and not found["date"])
         self.date_texts = text["date"]
         if self.from_parts:
-            self.date_texts = np.array([f"{y}-{m}-{d or 0}" if m else "" for y, m, d in zip(*map(text.get, NOT_GAUGES[:3]))], dtype=object)  # type: ignore[arg-type]
+            self.date_texts = np.array(
+                [f"{y}-{m}-{d or 0}" if m else "" for y, m, d in zip(*map(text.get, NOT_GAUGES[:3]))],
+                dtype=object,
+            )  # type: ignore[arg-type]
         elif clock and clock != found["date"]:
             times = cells.texts(table, clock)
-            self.date_texts = np.where([bool(re.match(r"\d+:", time)) for time in times], text["date"] + " " + times, text["date"])
+            self.date_texts = np.where(
+                [bool(re.match(r"\d+:", time)) for time in times], text["date"] + " " + times, text["date"]
+            )
         self.dates = calendar.parse_dates(self.date_texts, table.source, options.date_order, self.years)
         self._warn_of_dates()
         self.kinds = np.full(len(self.years), options.kind, dtype=object) if options.kind else text["kind"]
@@ -108,14 +118,18 @@ class _Rows:
         source, rows = self.table.source, self.table.frame.index
         unread = np.flatnonzero((self.dates[:, 0] == 0) & (self.date_texts != ""))
         if len(unread):
-            self.progress.warn(f"{source}, row {listing(rows[unread], 5)}: '{self.date_texts[unread[0]]}' is no date.")
+            self.progress.warn(
+                f"{source}, row {listing(rows[unread], 5)}: '{self.date_texts[unread[0]]}' is no date."
+            )
         sample = self.date_texts[(self.dates[:, 0] > 0) & np.isnan(self.years)][:50]
         if any(not re.search(r"\d{4}", text) for text in sample):
             self.progress.warn(f"{source}: two-digit years are taken to lie within the last 100 years.")
 
     def is_stacked(self) -> bool:
         """Whether times repeat so often that the rows must be those of several gauges."""
-        by_year = not self.dates[:, 0].any() or (not self.from_parts and judge_step(self.dates) == ANNUAL and np.isfinite(self.years).all())
+        by_year = not self.dates[:, 0].any() or (
+            not self.from_parts and judge_step(self.dates) == ANNUAL and np.isfinite(self.years).all()
+        )
         times = self.years if by_year else calendar.minutes(self.dates)
         return len(np.unique(times)) < 0.6 * len(times)
 
@@ -134,7 +148,9 @@ class _Rows:
             self.progress.warn(f"{self.table.source}: negative values ({held}) are taken as missing.")
         return np.where(negative, np.nan, values) * np.array(factors)[codes], unreadable
 
-    def series(self, column: str, gauge: str, rows: np.ndarray, read: tuple[np.ndarray, np.ndarray]) -> Series:
+    def series(
+        self, column: str, gauge: str, rows: np.ndarray, read: tuple[np.ndarray, np.ndarray]
+    ) -> Series:
         source, problem = self.table.source, ""
         values, unreadable = read[0][rows], rows[read[1][rows]]
         if len(unreadable):
@@ -149,9 +165,13 @@ class _Rows:
         timeless = rows[(np.isnan(years) | (step not in (ANNUAL, POT))) & (dates[:, 0] == 0)]
         unused = self.unused[rows]
         for row in timeless:
-            unused[np.searchsorted(rows, row)] = f"row {self.table.frame.index[row]} has no readable year or date"
+            unused[np.searchsorted(rows, row)] = (
+                f"row {self.table.frame.index[row]} has no readable year or date"
+            )
         if len(timeless):
-            self.progress.warn(f"{source}, row {listing(self.table.frame.index[timeless], 5)}: not used, for want of a year or date.")
+            self.progress.warn(
+                f"{source}, row {listing(self.table.frame.index[timeless], 5)}: not used, for want of a year or date."
+            )
         kinds = self.kinds[rows]
         if step == CONTINUOUS and column == names.find(self.table, "peak"):
             kinds = np.where(kinds == "", PEAK, kinds)
@@ -166,7 +186,10 @@ class _Rows:
     def _without_fill_code(self, values: np.ndarray, gauge: str) -> np.ndarray:
         """A row of nines far above everything else stands for a missing value."""
         top = np.fmax.reduce(values, initial=0)
-        if re.fullmatch(r"9{4,}(\.9+)?|999\.9+", f"{top:.10g}") and top > 5 * values[values < top].max(initial=0) > 0:
+        if (
+            re.fullmatch(r"9{4,}(\.9+)?|999\.9+", f"{top:.10g}")
+            and top > 5 * values[values < top].max(initial=0) > 0
+        ):
             self.progress.warn(f"{self.table.source}: {top:.10g} is taken as missing at gauge {gauge}.")
             return np.where(values == top, np.nan, values)
         return values

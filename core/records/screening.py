@@ -91,15 +91,34 @@ def screen_gauge(records: Records, gauge: str) -> dict[str, Any]:
         return {"id": gauge, "n": 0, "status": str(reason)}
     years, table, n = records.sample_years(gauge), records.rows(gauge), len(values)
     gaps = np.diff(years) - 1
-    row: dict[str, Any] = {"id": gauge, "n": n, "n_unused": len(table) - n, "first_year": years[0], "last_year": years[-1]}
-    row.update(missing_years=gaps.sum(), longest_gap=gaps.max(initial=0), zeros=(values == 0).sum(), ties=n - len(np.unique(values)))
+    row: dict[str, Any] = {
+        "id": gauge,
+        "n": n,
+        "n_unused": len(table) - n,
+        "first_year": years[0],
+        "last_year": years[-1],
+    }
+    row.update(
+        missing_years=gaps.sum(),
+        longest_gap=gaps.max(initial=0),
+        zeros=(values == 0).sum(),
+        ties=n - len(np.unique(values)),
+    )
     if n < FEWEST_YEARS or np.ptp(values) == 0:
-        return {**row, "status": f"too short to test: {n} years" if n < FEWEST_YEARS else "all values are equal"}
+        return {
+            **row,
+            "status": f"too short to test: {n} years" if n < FEWEST_YEARS else "all values are equal",
+        }
     row["mk_z"], row["mk_p"] = mann_kendall(values)
     row["lag1"], row["lag1_p"] = serial_correlation(years, values)
     change, row["pettitt_p"] = pettitt(values)
     high, low = outliers(values)
-    row.update(sen_slope=sen_slope(years, values), change_year=years[change], high_outliers=high.sum(), low_outliers=low.sum())
+    row.update(
+        sen_slope=sen_slope(years, values),
+        change_year=years[change],
+        high_outliers=high.sum(),
+        low_outliers=low.sum(),
+    )
     dates = calendar.parse_dates(table["date"][table["used"]].fillna("").to_numpy(dtype=object), "maxima")
     row["season_day"], row["season_strength"], row["season_p"] = seasonality(dates)
     findings = {

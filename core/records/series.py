@@ -52,7 +52,10 @@ def make_series(
 ) -> Series:
     """Fill in what a format lacks. `step` and `kind` may be left empty, to be judged from the dates."""
     count = len(values)
-    rows = {name: np.broadcast_to(np.asarray(more.pop(name, ""), dtype=object), count) for name in ("flags", "unused")}
+    rows = {
+        name: np.broadcast_to(np.asarray(more.pop(name, ""), dtype=object), count)
+        for name in ("flags", "unused")
+    }
     years = np.asarray(more.pop("years", np.full(count, np.nan)), dtype=float)
     step = step or judge_step(dates)
     kinds = np.array(np.broadcast_to(np.asarray(kind, dtype=object), count))
@@ -68,7 +71,9 @@ def joined(parts: list[Series]) -> Series:
         return parts[0]
     rows = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ROW_FIELDS}
     sources = ", ".join(dict.fromkeys(part.source for part in parts))
-    return replace(parts[0], source=sources, problem=next((p.problem for p in parts if p.problem), ""), **rows)
+    return replace(
+        parts[0], source=sources, problem=next((p.problem for p in parts if p.problem), ""), **rows
+    )
 
 
 def spacing_days(dates: np.ndarray) -> float:

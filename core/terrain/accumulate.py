@@ -50,7 +50,9 @@ def upstream_area(directions: np.ndarray, cell_areas: np.ndarray, progress: Prog
         waiting[held] -= 1
         return np.concatenate([front, held[waiting[held] == 0]])
 
-    front = np.concatenate(progress.part(0, 0.7).map(start, d8.row_blocks(directions.shape, 4 * d8.BLOCK_CELLS)))
+    front = np.concatenate(
+        progress.part(0, 0.7).map(start, d8.row_blocks(directions.shape, 4 * d8.BLOCK_CELLS))
+    )
     claims = np.empty(directions.size, dtype=np.int32)
     while front.size:
         progress.step(0.8)

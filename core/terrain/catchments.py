@@ -12,7 +12,7 @@ from ..base import crs as systems
 from ..base import shapes
 from ..base.columns import GEOMETRY, OK, join_notes
 from ..base.errors import InputError, NoEstimate, listing
-from ..base.grid import Raster
+from ..base.grid import Grid, Raster
 from ..base.progress import Progress
 from ..base.table import Table, result_frame
 from .d8 import FlowGrid
@@ -22,17 +22,33 @@ from .watersheds import labels_at_edges, watersheds
 
 COLUMNS = [
     *("id", "name", "area_km2", "reported_area_km2", "area_ratio", "outlet_x", "outlet_y", "snap_distance_m"),
-    *("centroid_x", "centroid_y", "downstream_id", "channel_length_km", "channel_slope", "use_for_pooling", "status", "warning", GEOMETRY),
+    *(
+        "centroid_x",
+        "centroid_y",
+        "downstream_id",
+        "channel_length_km",
+        "channel_slope",
+        "use_for_pooling",
+        "status",
+        "warning",
+        GEOMETRY,
+    ),
 ]
 
 
 def delineate(
-    flow: FlowGrid, dem: Raster | None, gauges: Table, radius: float = SNAP_RADIUS, progress: Progress | None = None
+    flow: FlowGrid,
+    dem: Raster | None,
+    gauges: Table,
+    radius: float = SNAP_RADIUS,
+    progress: Progress | None = None,
 ) -> Table:
     """A row for each gauge, in the DEM's system. The status is `ok` only for a sound catchment."""
     progress = progress or Progress()
     rows = _gauge_rows(gauges)
-    x, y = systems.transform(gauges.frame["x"].to_numpy(), gauges.frame["y"].to_numpy(), gauges.crs, flow.grid.crs)
+    x, y = systems.transform(
+        gauges.frame["x"].to_numpy(), gauges.frame["y"].to_numpy(), gauges.crs, flow.grid.crs
+    )
     at_cell: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for row, east, north, placed in zip(rows, x, y, gauges.frame[["x", "y"]].notna().all(axis=1)):
         try:
@@ -44,20 +60,30 @@ def delineate(
         except NoEstimate as reason:
             row["status"] = str(reason)
     if not at_cell:
-        raise InputError(_off_the_dem(gauges, flow, x, y))
+        raise InputError(_off_the_dem(gauges, flow.grid, x, y))
 
     outlets = np.array(sorted(at_cell))
     sheds = watersheds(flow, outlets, progress.part(0, 0.5))
     outlines = Outlines(sheds.labels, flow.grid)
     at_edge, at_void = labels_at_edges(sheds.labels, flow.directions)
     for label, cell in enumerate(progress.part(0.5, 1).each(outlets.tolist()), 1):
-        members, below, length = sheds.members[label], sheds.next_downstream[label], sheds.longest_path_m[label]
+        members, below, length = (
+            sheds.members[label],
+            sheds.next_downstream[label],
+            sheds.longest_path_m[label],
+        )
         outline = outlines.around(members)
         _, centroid_x, centroid_y = shapes.area_and_centroid(outline, flow.grid.crs)
-        top, bottom = flow.values_at(dem.values, np.array([sheds.source_cell[label], cell])) if dem else (np.nan, np.nan)
+        top, bottom = (
+            flow.values_at(dem.values, np.array([sheds.source_cell[label], cell]))
+            if dem
+            else (np.nan, np.nan)
+        )
         sharing = at_cell[cell]
         # Gauges on one cell are chained, so that they count as nested.
-        receivers = [row["id"] for row in sharing[1:]] + [at_cell[outlets[below - 1]][0]["id"] if below else None]
+        receivers = [row["id"] for row in sharing[1:]] + [
+            at_cell[outlets[below - 1]][0]["id"] if below else None
+        ]
         for row, receiver in zip(sharing, receivers):
             twins = [other["id"] for other in sharing if other is not row]
             row.update(
@@ -67,10 +93,14 @@ def delineate(
                 downstream_id=receiver,
                 channel_length_km=length / 1000,
                 channel_slope=100 * (top - bottom) / length if length else np.nan,
-                warning=join_notes(row["warning"], f"on the same cell as gauge {listing(twins)}" if twins else ""),
+                warning=join_notes(
+                    row["warning"], f"on the same cell as gauge {listing(twins)}" if twins else ""
+                ),
                 status=join_notes(
                     "" if at_edge.isdisjoint(members) else "the catchment is cut by the DEM's edge",
-                    "" if at_void.isdisjoint(members) else "the catchment touches a void (nodata), which may cut it",
+                    ""
+                    if at_void.isdisjoint(members)
+                    else "the catchment touches a void (nodata), which may cut it",
                     _mismatch(row),
                 )
                 or OK,
@@ -90,7 +120,9 @@ def own_catchments(polygons: Table, gauges: Table) -> Table:
             continue
         outlines[row["id"]] = outline
         row[GEOMETRY] = outline.wkb
-        row["area_km2"], row["centroid_x"], row["centroid_y"] = shapes.area_and_centroid(outline, polygons.crs)
+        row["area_km2"], row["centroid_x"], row["centroid_y"] = shapes.area_and_centroid(
+            outline, polygons.crs
+        )
         row["area_ratio"] = row["area_km2"] / row["reported_area_km2"]
         row["status"] = _mismatch(row) or OK
     if not outlines:
@@ -99,18 +131,29 @@ def own_catchments(polygons: Table, gauges: Table) -> Table:
     for row in rows:
         own = outlines.get(row["id"])
         if own is not None:
-            larger = (other for other in by_size[by_size.index(row["id"]) + 1 :] if outlines[other].intersects(own))
+            larger = (
+                other for other in by_size[by_size.index(row["id"]) + 1 :] if outlines[other].intersects(own)
+            )
             holding = (other for other in larger if outlines[other].intersection(own).area > own.area / 2)
             row["downstream_id"] = next(holding, None)
     return _catchment_table(rows, polygons.crs)
 
 
 def _gauge_rows(gauges: Table) -> list[dict[str, Any]]:
-    return gauges.frame[["id", "name", "area_km2", "use_for_pooling"]].rename(columns={"area_km2": "reported_area_km2"}).to_dict("records")
+    return (
+        gauges.frame[["id", "name", "area_km2", "use_for_pooling"]]
+        .rename(columns={"area_km2": "reported_area_km2"})
+        .to_dict("records")
+    )
 
 
 def _catchment_table(rows: list[dict[str, Any]], crs: str | None) -> Table:
-    return Table(result_frame(rows, COLUMNS, text=["name", GEOMETRY], flags=["use_for_pooling"]), "catchments", crs, "MultiPolygon")
+    return Table(
+        result_frame(rows, COLUMNS, text=["name", GEOMETRY], flags=["use_for_pooling"]),
+        "catchments",
+        crs,
+        "MultiPolygon",
+    )
 
 
 def _snap_cells(flow: FlowGrid, found: Snap, reported: float) -> dict[str, Any]:
@@ -123,7 +166,8 @@ def _snap_cells(flow: FlowGrid, found: Snap, reported: float) -> dict[str, Any]:
         "outlet_x": float(x),
         "outlet_y": float(y),
         "snap_distance_m": found.distance_m,
-        "warning": f"a river of {found.largest_nearby_km2:,.1f} km² is also near: give the area to be sure" * in_doubt,
+        "warning": f"a river of {found.largest_nearby_km2:,.1f} km² is also near: give the area to be sure"
+        * in_doubt,
     }
 
 
@@ -133,10 +177,18 @@ def _mismatch(row: dict[str, Any]) -> str:
     return f"area mismatch: {row['area_km2']:,.1f} km² found, {row['reported_area_km2']:,.1f} km² reported"
 
 
-def _off_the_dem(gauges: Table, flow: FlowGrid, x: np.ndarray, y: np.ndarray) -> str:
+def check_on_grid(gauges: Table, grid: Grid) -> None:
+    """Refuse, before any routing, a gauge table that lies wholly off the DEM."""
+    x, y = systems.transform(gauges.frame["x"].to_numpy(), gauges.frame["y"].to_numpy(), gauges.crs, grid.crs)
+    row, column = grid.to_cells(x, y)
+    if not ((row >= 0) & (row < grid.rows) & (column >= 0) & (column < grid.columns)).any():
+        raise InputError(_off_the_dem(gauges, grid, x, y))
+
+
+def _off_the_dem(gauges: Table, grid: Grid, x: np.ndarray, y: np.ndarray) -> str:
     if gauges.frame[["x", "y"]].isna().any(axis=1).all():
         return f"{gauges.source} has no positions. Give it points, or columns x and y (or longitude and latitude)."
-    west, south, east, north = flow.grid.bounds
+    west, south, east, north = grid.bounds
     where = ""
     if np.isfinite(x).any():
         where = f", and the gauges x {np.nanmin(x):.7g} to {np.nanmax(x):.7g}, y {np.nanmin(y):.7g} to {np.nanmax(y):.7g}"

@@ -79,7 +79,9 @@ def _label_basins(directions: np.ndarray, pits: np.ndarray, progress: Progress) 
         ends[first + width : last - width] = end[width:-width] + first
 
     progress.map(follow_within, blocks)
-    seams = np.concatenate([np.arange(row * width, (row + 1) * width) for a, b in blocks for row in (a, b - 1)])
+    seams = np.concatenate(
+        [np.arange(row * width, (row + 1) * width) for a, b in blocks for row in (a, b - 1)]
+    )
     while not np.array_equal(further := ends[ends[seams]], ends[seams]):
         ends[seams] = further
     basins = np.zeros(directions.size, dtype=np.int32)
@@ -103,7 +105,9 @@ def _with_narrow_barriers_lowered(heights: np.ndarray, progress: Progress) -> np
 
     def lower(block: tuple[int, int]) -> None:
         top, bottom = block
-        lowest = np.fmin(np.fmin(heights[top - 1 : bottom - 1], heights[top:bottom]), heights[top + 1 : bottom + 1])
+        lowest = np.fmin(
+            np.fmin(heights[top - 1 : bottom - 1], heights[top:bottom]), heights[top + 1 : bottom + 1]
+        )
         lowered[top:bottom, 1:-1] += np.fmin(np.fmin(lowest[:, :-2], lowest[:, 1:-1]), lowest[:, 2:])
         lowered[top:bottom] /= 2
 
@@ -133,7 +137,9 @@ def _spills(heights: np.ndarray, basins: np.ndarray, count: int, progress: Progr
     rank = np.empty(len(pair))
     rank[by_height] = np.arange(1, len(pair) + 1)
     low, high = (end.astype(np.int32) for end in np.divmod(pair, count))
-    tree = csgraph.minimum_spanning_tree(sparse.csr_matrix((rank, (low, high)), (count, count)), overwrite=True)
+    tree = csgraph.minimum_spanning_tree(
+        sparse.csr_matrix((rank, (low, high)), (count, count)), overwrite=True
+    )
     receiver = csgraph.breadth_first_order(tree, OUTSIDE, directed=False)[1]
     receiver[OUTSIDE] = OUTSIDE
 
@@ -174,7 +180,9 @@ def _breach(directions: np.ndarray, spills: Spills) -> None:
         cells, new = cells[going_on] + steps[old[going_on]], d8.opposite(old[going_on])
 
 
-def _fill(heights: np.ndarray, directions: np.ndarray, basins: np.ndarray, spills: Spills, progress: Progress) -> None:
+def _fill(
+    heights: np.ndarray, directions: np.ndarray, basins: np.ndarray, spills: Spills, progress: Progress
+) -> None:
     """Raise each basin to the highest pass on its way out, and drain the lakes that this makes."""
     lake_level, further = spills.height, spills.receiver
     while further.any():

@@ -34,7 +34,9 @@ class Outlines:
         shells: list[tuple] = [(Polygon(ring), ring, []) for ring, inside in rings if inside is None]
         for ring, inside in rings:
             if inside is not None:
-                holders = [shell for shell in shells if len(shells) == 1 or shell[0].intersects(Point(inside))]
+                holders = [
+                    shell for shell in shells if len(shells) == 1 or shell[0].intersects(Point(inside))
+                ]
                 min(holders, key=lambda shell: shell[0].area)[2].append(ring)
         return MultiPolygon([Polygon(ring, holes) if holes else shell for shell, ring, holes in shells])
 

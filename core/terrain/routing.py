@@ -19,9 +19,13 @@ def route(dem: Raster, conditioning: str = "breach", progress: Progress | None =
     """Route every cell to the raster's edge or to nodata, by D8 (O'Callaghan and Mark, 1984)."""
     progress = progress or Progress()
     fill = choose(conditioning, CONDITIONING, "way to drain depressions") == "fill"
-    heights = np.pad(dem.values.astype(np.result_type(dem.values, np.float32), copy=False), 1, constant_values=np.nan)
+    heights = np.pad(
+        dem.values.astype(np.result_type(dem.values, np.float32), copy=False), 1, constant_values=np.nan
+    )
     directions = steepest_descent(heights, d8.step_lengths(dem.grid), progress.part(0, 0.15))
     drain_flats(heights, directions, progress.part(0.15, 0.25))
     drain_depressions(heights, directions, fill, progress.part(0.25, 0.7))
     del heights
-    return d8.FlowGrid(directions, upstream_area(directions, dem.grid.cell_sizes[2], progress.part(0.7, 1)), dem.grid)
+    return d8.FlowGrid(
+        directions, upstream_area(directions, dem.grid.cell_sizes[2], progress.part(0.7, 1)), dem.grid
+    )

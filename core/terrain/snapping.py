@@ -29,7 +29,9 @@ def areas_agree(ratio: np.ndarray | float) -> np.ndarray:
     return np.abs(ratio - 1) <= AREA_TOLERANCE
 
 
-def snap(flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radius: float = SNAP_RADIUS) -> Snap:
+def snap(
+    flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radius: float = SNAP_RADIUS
+) -> Snap:
     """The best cell within `radius` metres. The cell under the point always counts as within."""
     grid = flow.grid
     row, column = (float(position) for position in grid.to_cells(np.array(x), np.array(y)))
@@ -46,7 +48,11 @@ def snap(flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radiu
     cells, area, distance = ((rows + 1) * flow.width + columns + 1)[near], area[near], distance[near]
     moved = distance / max(radius, 1)
     if reported_km2 > 0:
-        cost = np.abs(np.log(area / reported_km2)) + AREA_ERROR_PER_RADIUS * moved + ~areas_agree(area / reported_km2)
+        cost = (
+            np.abs(np.log(area / reported_km2))
+            + AREA_ERROR_PER_RADIUS * moved
+            + ~areas_agree(area / reported_km2)
+        )
     else:
         cost = AREA_GAIN_PER_RADIUS * moved - np.log(area)
     best = int(cost.argmin())

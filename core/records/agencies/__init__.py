@@ -33,7 +33,9 @@ FORMATS: dict[str, tuple[str, Callable[[File], Content]]] = {
 
 
 def recognise(text: str) -> str | None:
-    return next((name for name, (sign, _) in FORMATS.items() if re.search(sign, text[:50_000], re.M | re.I)), None)
+    return next(
+        (name for name, (sign, _) in FORMATS.items() if re.search(sign, text[:50_000], re.M | re.I)), None
+    )
 
 
 def read(text: str, source: str, options: ReadOptions, progress: Progress) -> Content:
@@ -41,8 +43,12 @@ def read(text: str, source: str, options: ReadOptions, progress: Progress) -> Co
     try:
         content = FORMATS[name][1](File(text, source, options, progress))
     except (ValueError, IndexError, KeyError, OverflowError) as error:
-        raise InputError(f"{source} looks like a {name} file but is damaged ({error}). Download it again.") from None
+        raise InputError(
+            f"{source} looks like a {name} file but is damaged ({error}). Download it again."
+        ) from None
     if not (content.series or content.gauges) or any(not part["id"] for part in content.gauges):
-        raise InputError(f"{source} looks like a {name} file but names no gauge with flows. Download it again.")
+        raise InputError(
+            f"{source} looks like a {name} file but names no gauge with flows. Download it again."
+        )
     series = [replace(part.take(np.flatnonzero(part.values >= 0)), format=name) for part in content.series]
     return Content(series, content.gauges)

@@ -15,7 +15,10 @@ from ..series import ANNUAL, CONTINUOUS, DAILY_MEAN, PEAK, Content, Series
 from .common import File, cell, degrees, number
 
 US_YEAR_START = 10
-UNUSED_PEAK_CODES = {"7": "historical peak, outside the gauged record", "O": "opportunistic peak, outside the gauged record"}
+UNUSED_PEAK_CODES = {
+    "7": "historical peak, outside the gauged record",
+    "O": "opportunistic peak, outside the gauged record",
+}
 
 
 def _by_gauge(rows: list[list[str]], position: int) -> dict[str, list[list[str]]]:
@@ -26,11 +29,17 @@ def _by_gauge(rows: list[list[str]], position: int) -> dict[str, list[list[str]]
 
 
 def _us_peaks(file: File, gauge: str, dates: list[str], values: list[str], codes: list[str]) -> Series:
-    unused = [next((reason for code, reason in UNUSED_PEAK_CODES.items() if code in text), "") for text in codes]
-    series = file.series(gauge, dates, values, "ft3/s", ANNUAL, PEAK, flags=codes, unused=unused, own_year_start=US_YEAR_START)
+    unused = [
+        next((reason for code, reason in UNUSED_PEAK_CODES.items() if code in text), "") for text in codes
+    ]
+    series = file.series(
+        gauge, dates, values, "ft3/s", ANNUAL, PEAK, flags=codes, unused=unused, own_year_start=US_YEAR_START
+    )
     without_flow = calendar.date_texts(series.dates[np.isnan(series.values)])
     if without_flow:
-        file.progress.warn(f"{file.source}: the peaks of {', '.join(map(str, without_flow))} have no discharge.")
+        file.progress.warn(
+            f"{file.source}: the peaks of {', '.join(map(str, without_flow))} have no discharge."
+        )
     # With no month, the Survey gives the water year, which it names after its end.
     years = np.where(series.dates[:, 1] == 0, series.dates[:, 0] - (file.options.year_start > 6), np.nan)
     daily = np.array(["1" in text for text in codes], dtype=bool)
@@ -41,18 +50,33 @@ def usgs_rdb(file: File) -> Content:
     named = re.findall(r"^#\s+USGS (\d+) (.+)$", file.text, re.M)
     content = Content(gauges=[{"id": gauge, "name": name.strip()} for gauge, name in named])
     for block in re.split(r"^(?=agency_cd\t)", file.text, flags=re.M)[1:]:
-        header, *rows = (line.split("\t") for line in block.split("\n") if line.strip() and not re.match(r"#|\d+s\t", line))
+        header, *rows = (
+            line.split("\t") for line in block.split("\n") if line.strip() and not re.match(r"#|\d+s\t", line)
+        )
         for gauge, own in _by_gauge(rows, 1).items():
-            columns = {name.strip(): [cell(row, position) for row in own] for position, name in enumerate(header)}
+            columns = {
+                name.strip(): [cell(row, position) for row in own] for position, name in enumerate(header)
+            }
             if "peak_va" in columns:
-                content.series.append(_us_peaks(file, gauge, columns["peak_dt"], columns["peak_va"], columns["peak_cd"]))
+                content.series.append(
+                    _us_peaks(file, gauge, columns["peak_dt"], columns["peak_va"], columns["peak_cd"])
+                )
                 continue
             # Parameter 00060 is discharge; statistic 00001 is the day's maximum and 00003 its mean.
-            flows = [name for end in ("_00060_00001", "_00060_00003", "_00060") for name in columns if name.endswith(end)]
+            flows = [
+                name
+                for end in ("_00060_00001", "_00060_00003", "_00060")
+                for name in columns
+                if name.endswith(end)
+            ]
             chosen = header[file.column(header, *flows)].strip()
             kind = PEAK if chosen.endswith("_00001") else ""
             flags = columns.get(f"{chosen}_cd", "")
-            content.series.append(file.series(gauge, columns["datetime"], columns[chosen], "ft3/s", CONTINUOUS, kind, flags=flags))
+            content.series.append(
+                file.series(
+                    gauge, columns["datetime"], columns[chosen], "ft3/s", CONTINUOUS, kind, flags=flags
+                )
+            )
     return content
 
 
@@ -65,11 +89,20 @@ def watstore(file: File) -> Content:
             if card[0] == "N":
                 facts["name"] = card[16:64].strip()
             elif card[0] == "H":
-                latitude, longitude = degrees(card[16:18], card[18:20], card[20:22]), degrees(card[22:25], card[25:27], card[27:29])
-                facts.update(x=-longitude, y=latitude, crs=WGS84, area_km2=number(card[48:55]) * AREA_UNITS["mi2"])
+                latitude, longitude = (
+                    degrees(card[16:18], card[18:20], card[20:22]),
+                    degrees(card[22:25], card[25:27], card[27:29]),
+                )
+                facts.update(
+                    x=-longitude, y=latitude, crs=WGS84, area_km2=number(card[48:55]) * AREA_UNITS["mi2"]
+                )
         peaks = [card for _, card in own if card[0] == "3"]
         dates = [card[16:24].ljust(8).replace(" ", "0") for card in peaks]
-        content.series.append(_us_peaks(file, gauge, dates, [card[24:31] for card in peaks], [card[31:43].strip() for card in peaks]))
+        content.series.append(
+            _us_peaks(
+                file, gauge, dates, [card[24:31] for card in peaks], [card[31:43].strip() for card in peaks]
+            )
+        )
         content.gauges.append(facts)
     return content
 
@@ -77,18 +110,28 @@ def watstore(file: File) -> Content:
 def camels(file: File) -> Content:
     content = Content()
     for gauge, rows in _by_gauge(file.dated_rows(None), 0).items():
-        dates, values, flags = ["-".join(row[1:4]) for row in rows], [row[4] for row in rows], [cell(row, 5) for row in rows]
+        dates, values, flags = (
+            ["-".join(row[1:4]) for row in rows],
+            [row[4] for row in rows],
+            [cell(row, 5) for row in rows],
+        )
         content.series.append(file.series(gauge, dates, values, "ft3/s", CONTINUOUS, flags=flags))
     return content
 
 
 def hydat(file: File) -> Content:
     lines = [line.split(",") for line in file.text.split("\n")]
-    header = next([cell(line, at).lower() for at in range(len(line))] for line in lines if cell(line, 1).upper() == "PARAM")
+    header = next(
+        [cell(line, at).lower() for at in range(len(line))]
+        for line in lines
+        if cell(line, 1).upper() == "PARAM"
+    )
     date, value = header.index("date"), file.column(header, "flow", "value")
     content = Content()
     # Parameter 1 is discharge and 2 is water level.
     for gauge, rows in _by_gauge([line for line in lines if cell(line, 1) == "1"], 0).items():
-        dates, values, flags = ([cell(row, position) for row in rows] for position in (date, value, value + 1))
+        dates, values, flags = (
+            [cell(row, position) for row in rows] for position in (date, value, value + 1)
+        )
         content.series.append(file.series(gauge, dates, values, "m3/s", CONTINUOUS, flags=flags))
     return content

@@ -15,8 +15,21 @@ from .common import File, cell, number
 
 GRIDS = {"GB": "EPSG:27700", "IRELAND": "EPSG:29903", "NI": "EPSG:29903"}
 GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
-RENAMED = {"dtm_area": "area_km2", "area": "area_km2", "altbar": "altbar_m", "dplbar": "dplbar_km", "ldp": "ldp_km", "urbext2000": "urbext"}
-NRFA_SERIES = {"gdf": (CONTINUOUS, ""), "ndf": (CONTINUOUS, ""), "amax-flow": (ANNUAL, PEAK), "pot-flow": (POT, PEAK), "gmf": (MONTHLY, "monthly_mean")}
+RENAMED = {
+    "dtm_area": "area_km2",
+    "area": "area_km2",
+    "altbar": "altbar_m",
+    "dplbar": "dplbar_km",
+    "ldp": "ldp_km",
+    "urbext2000": "urbext",
+}
+NRFA_SERIES = {
+    "gdf": (CONTINUOUS, ""),
+    "ndf": (CONTINUOUS, ""),
+    "amax-flow": (ANNUAL, PEAK),
+    "pot-flow": (POT, PEAK),
+    "gmf": (MONTHLY, "monthly_mean"),
+}
 
 
 def _descriptors(pairs: list[tuple[str, str]]) -> dict[str, Any]:
@@ -37,11 +50,25 @@ def winfap(file: File) -> Content:
         if name in sections:
             dates, values = ([cell(row, position) for row in sections[name]] for position in (0, 1))
             series = file.series(gauge, dates, values, "m3/s", step, PEAK, own_year_start=10)
-            content.series.append(replace(series, unused=np.where(_rejected(series.dates, sections), "rejected by the agency", "").astype(object)))
+            content.series.append(
+                replace(
+                    series,
+                    unused=np.where(_rejected(series.dates, sections), "rejected by the agency", "").astype(
+                        object
+                    ),
+                )
+            )
     if "descriptors" in sections:
-        details = {row[0].upper(): row[1:] for name in ("cds details", "descriptors", "suitability") for row in sections.get(name, [])}
+        details = {
+            row[0].upper(): row[1:]
+            for name in ("cds details", "descriptors", "suitability")
+            for row in sections.get(name, [])
+        }
         facts = _descriptors([(row[0], row[1]) for row in sections["descriptors"] if len(row) == 2])
-        facts.update(id=gauge, name=" at ".join(", ".join(details[part]) for part in ("NAME", "LOCATION") if part in details))
+        facts.update(
+            id=gauge,
+            name=" at ".join(", ".join(details[part]) for part in ("NAME", "LOCATION") if part in details),
+        )
         for key, prefix in (("IHDTM NGR", ""), ("CENTROID NGR", "centroid_")):
             if key in details:
                 grid, x, y = details[key][:3]
@@ -53,10 +80,19 @@ def winfap(file: File) -> Content:
 
 
 def _rejected(dates: np.ndarray, sections: dict[str, list[list[str]]]) -> np.ndarray:
-    rejected, years, days = np.zeros(len(dates), dtype=bool), calendar.hydrological_years(dates, 10), calendar.days(dates)
+    rejected, years, days = (
+        np.zeros(len(dates), dtype=bool),
+        calendar.hydrological_years(dates, 10),
+        calendar.days(dates),
+    )
     if "am values" in sections:
         # The year turns at 09:00, so a peak on 1 October may close the year before.
-        closes = (dates[:, 1] == 10) & (dates[:, 2] == 1) & (years == np.r_[years[1:], 0]) & ~np.isin(years - 1, years)
+        closes = (
+            (dates[:, 1] == 10)
+            & (dates[:, 2] == 1)
+            & (years == np.r_[years[1:], 0])
+            & ~np.isin(years - 1, years)
+        )
         for row in sections.get("am rejected", []):
             rejected |= (years - closes >= int(row[0])) & (years - closes <= int(row[-1]))
     else:
@@ -70,10 +106,19 @@ def feh_xml(file: File) -> Content:
     """Read by patterns: the part that we need is flat, and no entity of a foreign file gets expanded."""
     block = re.split("</?CatchmentDescriptors", file.text, flags=re.I)[1]
     facts = _descriptors(re.findall(r"<(\w{1,30})>([-\d.eE]{1,30})</", block))
-    places = [dict(re.findall(r'(\w{1,30})="([^"]*)"', part.partition(">")[0])) for part in block.split("<CatchmentCentroid")]
+    places = [
+        dict(re.findall(r'(\w{1,30})="([^"]*)"', part.partition(">")[0]))
+        for part in block.split("<CatchmentCentroid")
+    ]
     for place, prefix in zip(places, ("", "centroid_")):
-        facts.update({"crs": GRIDS[place["grid"].upper()], f"{prefix}x": number(place["x"]), f"{prefix}y": number(place["y"])})
-    station = re.search(r'<(?:nrfaid|station_?id|id)>\s*(\w+)\s*<', file.text, re.I)
+        facts.update(
+            {
+                "crs": GRIDS[place["grid"].upper()],
+                f"{prefix}x": number(place["x"]),
+                f"{prefix}y": number(place["y"]),
+            }
+        )
+    station = re.search(r"<(?:nrfaid|station_?id|id)>\s*(\w+)\s*<", file.text, re.I)
     fallback = places[0].get("mgr") or places[0].get("ngr") or file.source.rpartition(".")[0]
     return Content(gauges=[{**facts, "id": station[1] if station else fallback}])
 
@@ -97,6 +142,12 @@ def nrfa_series(file: File) -> Content:
     gauge, rows = file.field("^station,id,"), file.dated_rows(",")
     step, kind = NRFA_SERIES.get(file.field("^dataType,id,").lower(), ("", ""))
     dates, values, flags = ([cell(row, position) for row in rows] for position in range(3))
-    series = file.series(gauge, dates, values, file.field("^dataType,units,"), step, kind, flags=flags, own_year_start=10)
-    facts = {"id": gauge, "name": file.field("^station,name,"), **grid_reference(file.field("^station,gridReference,"))}
+    series = file.series(
+        gauge, dates, values, file.field("^dataType,units,"), step, kind, flags=flags, own_year_start=10
+    )
+    facts = {
+        "id": gauge,
+        "name": file.field("^station,name,"),
+        **grid_reference(file.field("^station,gridReference,")),
+    }
     return Content([series], [facts])

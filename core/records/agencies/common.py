@@ -59,12 +59,21 @@ class File:
         raise InputError(f"{self.source} has no column of flows, only {listing(header)}.")
 
     def series(
-        self, gauge: str, dates: Sequence[str], values: Sequence[str], unit: str, step: str = "", kind: str = "", **more: Any
+        self,
+        gauge: str,
+        dates: Sequence[str],
+        values: Sequence[str],
+        unit: str,
+        step: str = "",
+        kind: str = "",
+        **more: Any,
     ) -> Series:
         parsed = calendar.parse_dates(np.array(dates, dtype=object), self.source, "dmy")
         if not parsed[:, 0].all():
             raise ValueError(f"'{dates[int(parsed[:, 0].argmin())][:30]}' is no date")
         if not gauge:
             raise ValueError("it has no station number")
-        flows = np.array([number(value) for value in values]) * names.unit_factor(unit, self.source, names.FLOW_UNITS)
+        flows = np.array([number(value) for value in values]) * names.unit_factor(
+            unit, self.source, names.FLOW_UNITS
+        )
         return make_series(gauge, self.source, step, flows, parsed, kind, **more)

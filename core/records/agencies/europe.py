@@ -22,8 +22,13 @@ def ehyd(file: File) -> Content:
     kind = PEAK if re.search(r",Max,|Transformation:\W*Max|Monatsmax", head, re.I) else ""
     series = file.series(gauge, dates, values, file.field("Einheit:"), kind=kind)
     if series.step in (ANNUAL, MONTHLY) and not kind and len(rows) > 5:
-        raise InputError(f"{file.source} holds monthly or annual values that are no maxima. Export maxima or daily flows.")
-    facts: dict[str, object] = {"id": gauge, "name": f"{file.field('^Gew.{1,2}sser:')} at {file.field('Messstelle:')}"}
+        raise InputError(
+            f"{file.source} holds monthly or annual values that are no maxima. Export maxima or daily flows."
+        )
+    facts: dict[str, object] = {
+        "id": gauge,
+        "name": f"{file.field('^Gew.{1,2}sser:')} at {file.field('Messstelle:')}",
+    }
     facts["area_km2"] = number(file.field(r"Einzugsgebiet \[.{1,6}\]:"))
     places = re.findall(r"^ *[\d.]{10}[ ;]+(\d+) +(\d+) +(\d+)[ ;]+(\d+) +(\d+) +(\d+)", head, re.M)
     if places:
@@ -40,8 +45,13 @@ def gkd(file: File) -> Content:
     if not unit:
         raise InputError(f"{file.source} holds no discharge (Abfluss). Download that series.")
     kind = PEAK if plain(header[position]) == "maximum" else ""
-    facts: dict[str, object] = {"id": gauge, "name": f"{file.field('^.?Gew.{1,2}sser:')} at {file.field('Messstellen-Name:')}"}
-    place = re.search(r"(?:Rechtswert|Ostwert):\W*([\d.]+)\W+(?:Hochwert|Nordwert):\W*([\d.]+)(.*)", file.text)
+    facts: dict[str, object] = {
+        "id": gauge,
+        "name": f"{file.field('^.?Gew.{1,2}sser:')} at {file.field('Messstellen-Name:')}",
+    }
+    place = re.search(
+        r"(?:Rechtswert|Ostwert):\W*([\d.]+)\W+(?:Hochwert|Nordwert):\W*([\d.]+)(.*)", file.text
+    )
     system = place and re.search(r"EPSG\W*(\d+)|UTM Zone (3[23])", place[3])
     if place and system:
         facts.update(x=number(place[1]), y=number(place[2]), crs=f"EPSG:{system[1] or '258' + system[2]}")

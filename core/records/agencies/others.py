@@ -18,7 +18,9 @@ GRDC_NOT_RECOMMENDED = "99"
 def grdc(file: File) -> Content:
     gauge, rows = file.field(r"GRDC-No\.:"), file.dated_rows(";")
     if "MONTHLY" in file.field("Data Set Content:").upper():
-        raise InputError(f"{file.source} holds monthly means, which say little of floods. Use the daily file.")
+        raise InputError(
+            f"{file.source} holds monthly means, which say little of floods. Use the daily file."
+        )
     header = ["date", *file.field("^YYYY-MM-DD;").split(";")]
     position = file.column(header, "Value", "Original")
     values, flags = [cell(row, position) for row in rows], [cell(row, 4).replace("-999", "") for row in rows]
@@ -26,11 +28,21 @@ def grdc(file: File) -> Content:
         values = [cell(row, 3) if number(cell(row, 3)) >= 0 else value for row, value in zip(rows, values)]
     unused = ["not recommended by the provider" if flag == GRDC_NOT_RECOMMENDED else "" for flag in flags]
     dates = [cell(row, 0) for row in rows]
-    series = file.series(gauge, dates, values, file.field("Unit[ a-z]*:"), CONTINUOUS, flags=flags, unused=unused)
-    x, y, area = (number(file.field(rf"# *{label}[^:\n]*:")) for label in ("Longitude", "Latitude", "Catchment area"))
+    series = file.series(
+        gauge, dates, values, file.field("Unit[ a-z]*:"), CONTINUOUS, flags=flags, unused=unused
+    )
+    x, y, area = (
+        number(file.field(rf"# *{label}[^:\n]*:")) for label in ("Longitude", "Latitude", "Catchment area")
+    )
     below = file.field(r"Next d\S* station:").strip("- ")
-    facts = {"id": gauge, "name": f"{file.field('# *River:')} at {file.field('# *Station:')}", "downstream_id": below}
-    return Content([series], [{**facts, "x": x, "y": y, "crs": WGS84, "area_km2": area if area > 0 else np.nan}])
+    facts = {
+        "id": gauge,
+        "name": f"{file.field('# *River:')} at {file.field('# *Station:')}",
+        "downstream_id": below,
+    }
+    return Content(
+        [series], [{**facts, "x": x, "y": y, "crs": WGS84, "area_km2": area if area > 0 else np.nan}]
+    )
 
 
 def bom(file: File) -> Content:
@@ -60,14 +72,22 @@ def zrxp(file: File) -> Content:
         keys = ("SANR", "REXCHANGE", "SNAME", "SWATER", "CUNIT", "RINVAL", "LAYOUT", "RTYPE")
         head = {key: field[len(key) :].strip() for key in keys for field in fields if field.startswith(key)}
         layout = head.get("LAYOUT", "(timestamp,value,status)").strip("()").lower().split(",")
-        positions = layout.index("timestamp"), layout.index("value"), layout.index("status") if "status" in layout else None
+        positions = (
+            layout.index("timestamp"),
+            layout.index("value"),
+            layout.index("status") if "status" in layout else None,
+        )
         dates, values, flags = ([cell(row, position) for row in rows] for position in positions)
         gauge = head.get("SANR") or head.get("REXCHANGE") or head.get("SNAME", "")
         kind = PEAK if "max" in head.get("RTYPE", "").lower() else ""
         if not head.get("CUNIT", file.options.unit):
             raise InputError(f"{file.source} states no unit (CUNIT). Give it with UNIT (--unit).")
-        series = file.series(gauge, dates, values, head.get("CUNIT", file.options.unit), kind=kind, flags=flags)
+        series = file.series(
+            gauge, dates, values, head.get("CUNIT", file.options.unit), kind=kind, flags=flags
+        )
         invalid = np.array([number(value) for value in values]) == number(head.get("RINVAL", ""))
         content.series.append(replace(series, values=np.where(invalid, np.nan, series.values)))
-        content.gauges.append({"id": gauge, "name": " at ".join(head[key] for key in ("SWATER", "SNAME") if key in head)})
+        content.gauges.append(
+            {"id": gauge, "name": " at ".join(head[key] for key in ("SWATER", "SNAME") if key in head)}
+        )
     return content

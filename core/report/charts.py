@@ -1,0 +1,143 @@
+"""A chart as plain data. The report draws it as SVG, and the dock with pyqtgraph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..base.columns import non_exceedance
+from ..frequency.families import gumbel_variate
+from .methods import INK
+
+PERIOD_TICKS = (1.1, 2, 5, 10, 20, 50, 100, 1000, 10_000, 100_000, 1_000_000)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """So many significant digits, but every whole one, and a dash for none."""
+    if value is None or pd.isna(value):
+        return "–"
+    if not np.isfinite(value) or value == 0:
+        return f"{value:g}"
+    return f"{value:,.{int(np.clip(digits - 1 - np.floor(np.log10(abs(float(f'{value:.{digits}g}')))), 0, 12))}f}"
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`scale` is `linear`, `log`, `period` (return periods on Gumbel paper) or `year`. `labels` name 0, 1, 2 ..."""
+
+    label: str
+    scale: str = "linear"
+    low: float | None = None
+    high: float | None = None
+    labels: Sequence[str] = ()
+
+    def place(self, values: Sequence[float] | np.ndarray) -> np.ndarray:
+        """Positions along the axis. What has none is NaN."""
+        values = np.asarray(values, dtype=float)
+        if self.scale == "log":
+            return np.log10(np.where(values > 0, values, np.nan))
+        if self.scale == "period":
+            return gumbel_variate(non_exceedance(np.where((values > 1) & (values < 1e15), values, np.nan)))
+        return values
+
+    def ticks(self, low: float, high: float) -> list[tuple[float, str]]:
+        if self.labels:
+            return list(enumerate(self.labels))
+        if self.scale == "period":
+            values = np.array(PERIOD_TICKS, dtype=float)
+        elif self.scale == "log" and high - low > 0.8:
+            steps = [1, 2, 5] if high - low < 2.6 else [1]
+            values = np.outer(
+                10.0 ** np.arange(np.floor(max(low, -30)), np.ceil(min(high, 30)) + 1), steps
+            ).ravel()
+        else:
+            least, most = (10**low, 10**high) if self.scale == "log" else (low, high)
+            rough = max((most - least) / 6, 1 if self.scale == "year" else 1e-12)
+            step = next(
+                size for size in np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(rough)) if size >= rough
+            )
+            values = np.arange(np.ceil(least / step), most / step + 1e-9) * step + 0.0
+        texts = (f"{value:.0f}" if self.scale == "year" else f"{value:,.10g}" for value in values)
+        return [
+            (place, text) for place, text in zip(self.place(values).tolist(), texts) if low <= place <= high
+        ]
+
+
+@dataclass(frozen=True)
+class Series:
+    """`kind` is `line` (NaN breaks it), `points` or `band` (from `y` to `upper`).
+
+    `ids` are the gauges behind points, and `names` what to call them. A `loose` series doesn't stretch the axes.
+    """
+
+    label: str
+    kind: str
+    x: np.ndarray
+    y: np.ndarray
+    colour: str = INK
+    dash: str = "solid"
+    symbol: str = "circle"
+    size: float = 1.0
+    upper: np.ndarray | None = None
+    ids: Sequence[str] = ()
+    names: Sequence[str] = ()
+    in_legend: bool = True
+    loose: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    series: list[Series] = field(default_factory=list)
+
+    @property
+    def drawn(self) -> list[Series]:
+        return [one for one in self.series if np.isfinite(self.x.place(one.x) + self.y.place(one.y)).any()]
+
+    def ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Of positions, along x and y."""
+        firm = [one for one in self.series if not one.loose]
+        return _range(self.x, [one.x for one in firm]), _range(
+            self.y, [one.y for one in firm] + [one.upper for one in firm if one.upper is not None]
+        )
+
+    def table(self) -> pd.DataFrame:
+        """Every drawn value, a row a point."""
+        parts = [
+            pd.DataFrame(
+                {
+                    "series": one.label,
+                    self.x.label: one.x,
+                    self.y.label or "position": one.y,
+                    "upper": np.nan if one.upper is None else one.upper,
+                    "name": list(one.names) or "",
+                }
+            )
+            for one in self.drawn
+        ]
+        return (
+            pd.concat(parts, ignore_index=True).dropna(subset=[self.x.label])
+            if parts
+            else pd.DataFrame({"series": []})
+        )
+
+
+def _range(axis: Axis, columns: list[np.ndarray]) -> tuple[float, float]:
+    places = axis.place(np.concatenate([[], *columns]))
+    places = places[np.isfinite(places)]
+    low, high = (places.min(), places.max()) if len(places) else (0.0, 1.0)
+    margin = 0.05 * (high - low) or 0.5
+    low = low - margin if axis.low is None else axis.place([axis.low])[0]
+    high = high + margin if axis.high is None else axis.place([axis.high])[0]
+    return float(low), float(max(high, low + 1e-9))
+
+
+def broken_lines(x: Sequence[np.ndarray], y: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Several lines as one series."""
+    first, second = (np.concatenate([[], *(np.r_[part, np.nan] for part in parts)]) for parts in (x, y))
+    return first, second

@@ -1,0 +1,62 @@
+"""HTML from text and tables. Whatever is not `Html` is escaped, so users' text stays text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .charts import Chart, number
+from .svg import render_svg
+
+
+class Html(str):
+    """Markup that is safe as it is."""
+
+
+def text(value: Any) -> Html:
+    if isinstance(value, Html):
+        return value
+    if isinstance(value, (int, np.integer)):
+        return Html(f"{value:,}")
+    if value is None or value is pd.NA or isinstance(value, (float, np.floating)):
+        return Html(number(value))  # type: ignore[arg-type]
+    return Html(escape(str(value)))
+
+
+def join(parts: Iterable[Any], between: str = "") -> Html:
+    return Html(between.join(map(text, parts)))
+
+
+def tag(name: str, *content: Any, **attributes: str) -> Html:
+    listed = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items() if value)
+    return Html(f"<{name}{listed}>{join(content)}</{name}>")
+
+
+def bullets(items: Iterable[Any]) -> Html:
+    listed = join(tag("li", item) for item in items)
+    return tag("ul", listed) if listed else Html()
+
+
+def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], words: Sequence[int] = (0,)) -> Html:
+    """The columns in `words` are set to the left, and the others, being numbers, to the right."""
+
+    def line(cell: str, values: Sequence[Any]) -> Html:
+        return Html(
+            "<tr>"
+            + "".join(
+                f"<{cell}{' class=l' * (index in words)}>{text(value)}</{cell}>"
+                for index, value in enumerate(values)
+            )
+            + "</tr>"
+        )
+
+    body = join(line("td", row) for row in rows)
+    return tag("table", tag("thead", line("th", header)), tag("tbody", body)) if body else Html()
+
+
+def figures(*charts: Chart) -> Html:
+    return tag("div", *(tag("figure", Html(render_svg(chart))) for chart in charts), class_="charts")

@@ -1,0 +1,95 @@
+"""Where a study's inputs came from, and how to find its rasters again."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import InputError
+from ..base.table import Table
+from ..descriptors.classes import PRESETS, read_classes
+from ..records.files import LAYER_MARK
+from ..records.importer import expand
+from .settings import Inputs
+
+SPATIAL = ("dem", "land_use", "geology", "rivers", "rasters")
+
+
+def checksum(source: Any) -> str:
+    digest = hashlib.sha256()
+    if isinstance(source, Table):
+        digest.update(source.frame.to_csv(index=False).encode(errors="replace"))
+    elif os.path.isfile(file := str(source).partition(LAYER_MARK)[0]):
+        with open(file, "rb") as stream:
+            while block := stream.read(2**20):
+                digest.update(block)
+    else:
+        return ""
+    return digest.hexdigest()
+
+
+def describe_inputs(inputs: Inputs, folder: Path) -> list[dict[str, Any]]:
+    """A record for each file or layer. Paths are kept both whole and from the folder, so that either may move."""
+    records = []
+    for role, value in ((part.name, getattr(inputs, part.name)) for part in fields(inputs)):
+        if value is None or (isinstance(value, (str, tuple, list)) and not value):
+            continue
+        if role.endswith("_field"):
+            records.append({"role": role, "name": value})
+        elif role.endswith("_classes"):
+            name = (
+                value.source if isinstance(value, Table) else value if value in PRESETS else Path(value).name
+            )
+            records.append({"role": role, "name": name, "classes": read_classes(value)})
+        else:
+            for item in (
+                expand(value) if role in ("gauges", "maxima") else value if role == "rasters" else [value]
+            ):
+                path = item.path if isinstance(item, Table) else os.fspath(item)
+                record = {
+                    "role": role,
+                    "name": item.source if isinstance(item, Table) else Path(path).name,
+                    "sha256": checksum(item),
+                }
+                records.append({**record, **(_places(path, folder) if path and role in SPATIAL else {})})
+    return records
+
+
+def _places(path: str, folder: Path) -> dict[str, str]:
+    if not os.path.exists(path.partition(LAYER_MARK)[0]):  # one of GDAL's own addresses
+        return {"path": path}
+    try:
+        return {"path": os.path.abspath(path), "relative": Path(os.path.relpath(path, folder)).as_posix()}
+    except ValueError:  # on another drive
+        return {"path": os.path.abspath(path)}
+
+
+def spatial_inputs(records: list[dict[str, Any]], folder: Path, dem: str | None = None) -> Inputs:
+    """The rasters and layers that the study's descriptors came from. `dem` stands in for its own."""
+    inputs = Inputs(None, (), dem)
+    for record in records:
+        role = record["role"]
+        if role.endswith("_field"):
+            inputs = replace(inputs, **{role: record["name"]})
+        elif role.endswith("_classes"):
+            inputs = replace(inputs, **{role: record["classes"]})
+        elif role in SPATIAL and not (role == "dem" and dem):
+            places = [str(folder / record["relative"])] if "relative" in record else []
+            places += [record["path"]] if "path" in record else []
+            found = next(
+                (
+                    path
+                    for path in places
+                    if "relative" not in record or os.path.exists(path.partition(LAYER_MARK)[0])
+                ),
+                None,
+            )
+            if found is None:
+                raise InputError(
+                    f"The study's {record['name']} is no longer at {record.get('path', 'hand')}. Put it back, or run the study again."
+                )
+            inputs = replace(inputs, **{role: (*inputs.rasters, found) if role == "rasters" else found})
+    return inputs

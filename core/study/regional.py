@@ -1,0 +1,124 @@
+"""A study's second half: descriptor sets, groups, cross-correlation and the ensemble of PRECs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import NoEstimate
+from ..base.progress import Progress
+from ..base.table import result_frame
+from ..envelope.ensemble import (
+    ENSEMBLE_CURVE_COLUMNS,
+    GROUPINGS,
+    Ensemble,
+    build_ensemble,
+    candidate_groups,
+    rows_frame,
+)
+from ..envelope.prec import PrecMethod, curves_frame
+from ..pooling.correlation import Correlation, fit_correlation
+from ..pooling.descriptorsets import candidate_sets, sets_frame
+from ..pooling.groups import Group, groups_frame
+from ..pooling.homogeneity import Tester
+from ..pooling.network import Network
+from .region import Region
+from .settings import Settings, given_correlation
+
+
+def regional_analysis(
+    network: Network, names: list[str], settings: Settings, progress: Progress
+) -> tuple[Region, dict[str, pd.DataFrame]]:
+    """The region and its tables. What cannot be done becomes the reason in each gauge's rows."""
+    region = Region(
+        settings,
+        network,
+        names,
+        [],
+        Tester(network.sites, seed=settings.seed),
+        None,
+        {},
+        {},
+        rows_frame([]),
+        progress=progress,
+    )
+    sets, correlation, ensemble = (
+        [],
+        correlation_frame(None),
+        Ensemble([], curves_frame([], ENSEMBLE_CURVE_COLUMNS), region.precs, 0),
+    )
+    try:
+        sets = candidate_sets(
+            network, region.descriptors, region.eligible, progress.part(0, 0.02, "Choosing descriptor sets")
+        )
+        region = replace(region, sets=[one.names for one in sets])
+        placed = np.flatnonzero(network.gauges.frame["problem"] == "").tolist()
+        groups = candidate_groups(
+            region.spaces,
+            region.tester,
+            settings.scheme,
+            GROUPINGS,
+            progress.part(0.02, 0.3, "Forming pooling groups"),
+            placed,
+        )
+        region = replace(region, own={group.served[0]: group for group in groups if group.method == "roi"})
+        if np.isnan(network.area).all():
+            raise NoEstimate("an envelope curve needs catchment areas")
+        model = given_correlation(settings.lambda1, settings.lambda2)
+        correlation = correlation_frame(model)
+        if model is None:
+            fit = fit_correlation(
+                network,
+                np.flatnonzero(region.eligible),
+                progress.part(0.3, 0.35, "Fitting the cross-correlation"),
+            )
+            model, correlation = fit.model, fit.table
+        stage = progress.part(0.35, 1, "Testing the groups and building their envelope curves")
+        ensemble = build_ensemble(
+            PrecMethod(network, model, settings.plotting),
+            groups,
+            region.tester,
+            settings.h_limit,
+            stage,
+            set(placed),
+        )
+        region = replace(
+            region,
+            correlation=model,
+            precs=ensemble.rows,
+            prec_members={group.id: group.members for group in ensemble.groups},
+        )
+    except NoEstimate as reason:
+        progress.warn(f"No {'envelope curves' if region.own else 'pooling'}: {reason}.")
+        region = replace(region, failure=str(reason))
+    groups_table = tested_groups(
+        [*(region.own[site] for site in sorted(region.own)), *ensemble.groups], region
+    )
+    return region, {
+        "groups": groups_table,
+        "prec": ensemble.curves,
+        "prec_sites": ensemble.rows,
+        "descriptor_sets": sets_frame(sets),
+        "correlation": correlation,
+    }
+
+
+def tested_groups(groups: list[Group], region: Region) -> pd.DataFrame:
+    """The groups table, with each group's H1."""
+    usable = (group.without(region.network.sites.problems, region.network.ids) for group in groups)
+    formed = {group.id: group.members for group in usable if len(group.members)}
+    frame = groups_frame(groups, region.network.ids)
+    return frame.assign(
+        h1=frame["group_id"].map(dict(zip(formed, region.tester.h1(list(formed.values()))))).astype(float)
+    )
+
+
+def correlation_frame(model: Correlation | None) -> pd.DataFrame:
+    rows = (
+        [{"pairs": "all", "lambda1": model.all[0], "lambda2": model.all[1], "status": "ok"}] if model else []
+    )
+    return result_frame(
+        rows, ["pairs", "lambda1", "lambda2", "n_pairs", "rmse", "status"], text=["pairs"], whole=["n_pairs"]
+    )
