@@ -21,6 +21,11 @@ class Cancelled(FloodEnvelopeError):
     """The user stopped the run."""
 
 
+def message_of(error: Exception) -> str:
+    """A `NoEstimate` is a clause, made for a table's cell. Here it has stopped a whole run."""
+    return f"No result: {error}." if isinstance(error, NoEstimate) else str(error)
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Name some items in a message without flooding it."""
     names = [str(item) for item in items]

@@ -26,9 +26,17 @@ class Progress:
     start: float = 0.0
     end: float = 1.0
 
-    def step(self, share: float, stage: str = "") -> None:
+    @property
+    def quiet(self) -> Progress:
+        """For work that warns and can be cancelled, but has no share of the bar."""
+        return replace(self, on_step=None)
+
+    def check(self) -> None:
         if self.is_cancelled and self.is_cancelled():
             raise Cancelled("Cancelled. Earlier results are unchanged.")
+
+    def step(self, share: float, stage: str = "") -> None:
+        self.check()
         if self.on_step:
             self.on_step(self._overall(share), stage)
 

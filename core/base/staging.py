@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from .errors import FloodEnvelopeError
@@ -40,16 +41,23 @@ def staged(folder: PathLike) -> Iterator[Path]:
                 path.rmdir()
 
 
+@contextmanager
+def staged_file(path: PathLike) -> Iterator[Path]:
+    with staged(Path(path).parent) as work:
+        yield work / Path(path).name
+
+
 def _swap(new: Path, old: Path, target: Path) -> None:
-    names = sorted(path.name for path in new.iterdir())
+    """Databases go last, since only files that were moved can be put back."""
+    names = sorted((path.name for path in new.iterdir()), key=lambda name: (name.endswith(".gpkg"), name))
     for name in names:
         if (target / name).exists():
             _keep_copy(target / name, old / name)
     replaced = []
     try:
         for name in names:
-            os.replace(new / name, target / name)
-            replaced.append(name)
+            if _replace(new / name, target / name):
+                replaced.append(name)
     except OSError:
         for name in replaced:
             if (old / name).exists():
@@ -57,10 +65,27 @@ def _swap(new: Path, old: Path, target: Path) -> None:
             else:
                 (target / name).unlink()
         raise
-    for name in names:
+    for name in replaced:
         for ending in SIDECARS:
             with suppress(OSError):
                 (target / (name + ending)).unlink()
+
+
+def _replace(new: Path, old: Path) -> bool:
+    """Whether the file was moved. Windows lets nobody replace a GeoPackage that QGIS has open, so that is refilled."""
+    try:
+        os.replace(new, old)
+    except PermissionError as refusal:
+        if old.suffix != ".gpkg" or not old.exists():
+            raise
+        try:
+            with closing(sqlite3.connect(new)) as source, closing(sqlite3.connect(old, timeout=10)) as target:
+                target.executescript("BEGIN EXCLUSIVE; ROLLBACK;")  # the backup would wait for ever on a lock
+                source.backup(target)
+        except sqlite3.Error:
+            raise refusal from None
+        return False
+    return True
 
 
 def _keep_copy(path: Path, copy: Path) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..base.progress import Progress
 from ..base.table import result_frame
 from ..records import dates as calendar
 from ..records.annual import annual_maxima
+from ..records.ids import match_ids
 from ..records.importer import maxima_frame
 from ..records.options import ReadOptions
 from ..records.series import CONTINUOUS, Series, joined, make_series
@@ -32,12 +33,13 @@ class Rainfall:
 
 
 def rainfall_indices(
-    series: Sequence[Series], options: ReadOptions, progress: Progress, fewest_years: int = FEWEST_YEARS
+    series: Sequence[Series], options: ReadOptions, progress: Progress, fewest_years: int = FEWEST_YEARS, known: Iterable[str] = ()
 ) -> Rainfall:
     """Means are over complete years, with their few missing days filled by the year's mean. Maxima use every day."""
     by_station: dict[str, list[Series]] = {}
+    spelling = match_ids([part.id for part in series], known, "The rainfall", progress)
     for part in series:
-        by_station.setdefault(part.id, []).append(part)
+        by_station.setdefault(spelling[part.id], []).append(part)
     if not any(part.step == CONTINUOUS for part in series):
         raise InputError(
             "The rainfall is not a daily series. Give a date for each row, and mm in a column for each station."
@@ -61,9 +63,9 @@ def rainfall_indices(
         dates = calendar.from_days(days.min() + np.arange(len(rain)))
         sums = {1: rain.to_numpy(), 5: sum(rain.shift(lag) for lag in range(5)).to_numpy()}  # type: ignore[union-attr]
         for length, values in sums.items():
-            known = ~np.isnan(values)
+            has_value = ~np.isnan(values)
             totals = make_series(
-                station, daily.source, CONTINUOUS, values[known], dates[known], f"rainfall_{length}day"
+                station, daily.source, CONTINUOUS, values[has_value], dates[has_value], f"rainfall_{length}day"
             )
             maxima[length].append(
                 annual_maxima(totals, options, replace(progress, on_warning=None, warnings=[]))

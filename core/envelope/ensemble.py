@@ -69,7 +69,7 @@ def candidate_groups(
     targets: Sequence[int] | None = None,
 ) -> list[Group]:
     """`roi`, each site's own group, is formed in the first space alone, which is the best."""
-    groups, quiet = [], replace(progress, on_step=None)
+    groups, quiet = [], progress.quiet
     for space in progress.each(spaces):
         for grouping in (name for name in groupings if name != "roi" or space is spaces[0]):
             groups += groups_in(space, tester, replace(scheme, method=grouping), quiet, targets)

@@ -84,7 +84,7 @@ class MultivariateResult:
 
 
 def summary_network(
-    gauges: Table, progress: Progress, mean: str = "", record: str = "", years: str = ""
+    gauges: Table, progress: Progress, mean: str = "", record: str = "", years: str = "", required: bool = True
 ) -> Network:
     """A network whose sites know only what the gauge table's columns say. Without years, all weigh alike."""
     found = {}
@@ -94,7 +94,7 @@ def summary_network(
         )
         if column:
             found[role] = descriptor(gauges, column, None, progress)
-    if "record" not in found:
+    if required and "record" not in found:
         raise InputError(
             f"Give MAXIMA, or name the column of {gauges.source} that holds the floods of record (RECORD_FIELD)."
         )
@@ -102,7 +102,7 @@ def summary_network(
     n = np.nan_to_num(found.get("years", np.ones(len(network.ids)))).astype(int)
     return replace(
         network,
-        sites=replace(network.sites, n=n, mean=found.get("mean", network.sites.mean), record=found["record"]),
+        sites=replace(network.sites, n=n, mean=found.get("mean", network.sites.mean), record=found.get("record", network.sites.record)),
     )
 
 

@@ -50,6 +50,12 @@ class Correlation:
         return values
 
 
+def given_correlation(lambda1: float | None, lambda2: float | None) -> Correlation | None:
+    if lambda1 is None and lambda2 is None:
+        return None
+    return Correlation((np.nan if lambda1 is None else lambda1, np.nan if lambda2 is None else lambda2))
+
+
 @dataclass(frozen=True)
 class CorrelationFit:
     """`pairs` is the data for a plot, thinned evenly in a large network."""
@@ -153,5 +159,5 @@ def _least_squares(distance: np.ndarray, r: np.ndarray, weight: np.ndarray) -> L
         )
         for start in ((1, 0.5), (10, 5), (0.2, 0.01))
     )
-    first, second = min(fits, key=lambda fit: round(fit.cost, 12)).x / scale
+    first, second = min(fits, key=lambda fit: round(fit.cost, 12)).x.round(8) / scale
     return float(first), float(second)

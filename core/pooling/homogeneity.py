@@ -17,6 +17,7 @@ from ..base.seeds import DEFAULT_SEED
 from ..base.table import result_frame
 from ..frequency.families import T4_CURVES
 from .groups import Group
+from .robust import ROBUST_LIMIT, robust_distances
 from .simulation import Simulator, parent_kappa
 from .sites import Sites
 from .x10 import x10_test
@@ -62,7 +63,9 @@ SITE_COLUMNS = [
     "t3_wma",
     "t4_wma",
     "discordancy",
+    "robust_distance",
     "discordant",
+    "robust_discordant",
     "status",
 ]
 
@@ -205,7 +208,7 @@ def moving_average(ratios: np.ndarray, n: np.ndarray) -> np.ndarray:
 
 
 def homogeneity_tables(
-    tester: Tester, groups: Sequence[Group], progress: Progress | None = None
+    tester: Tester, groups: Sequence[Group], progress: Progress | None = None, robust: bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each group, and one for each of its members."""
     sites, progress = tester.sites, progress or Progress()
@@ -229,8 +232,9 @@ def homogeneity_tables(
                 discordancy(sites.ratios[members]),
                 moving_average(sites.ratios[members], sites.n[members]),
             )
+            distances = robust_distances(sites.ratios[members]) if robust else scores * np.nan
             figures = dict(
-                zip(members.tolist(), np.column_stack([sites.ratios[members, :3], average, scores]).tolist())
+                zip(members.tolist(), np.column_stack([sites.ratios[members, :3], average, scores, distances]).tolist())
             )
         rows.append({"status": group.problem or "no member has a usable record", **row})
         limit = discordancy_limit(len(members))
@@ -241,6 +245,8 @@ def homogeneity_tables(
                     [group.id, sites.ids[site], sites.n[site], sites.mean[site], *figures.get(site, ())],
                 )
             )
+            if not np.isnan(cells.get("robust_distance", np.nan)):
+                cells["robust_discordant"] = cells["robust_distance"] > ROBUST_LIMIT
             scored = not np.isnan(cells.get("discordancy", np.nan))
             status = sites.problems[site] or (OK if scored else "discordancy needs five different sites")
             site_rows.append(
@@ -248,7 +254,7 @@ def homogeneity_tables(
             )
     return (
         result_frame(rows, TEST_COLUMNS, text=["best_fit"], whole=["n_sites", "n_years"]),
-        result_frame(site_rows, SITE_COLUMNS, whole=["n"], flags=["discordant"]),
+        result_frame(site_rows, SITE_COLUMNS, whole=["n"], flags=["discordant", "robust_discordant"]),
     )
 
 

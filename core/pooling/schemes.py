@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from shapely.geometry import Point
 
 from ..base import crs as systems
 from ..base import shapes
@@ -17,7 +18,7 @@ from ..base.seeds import DEFAULT_SEED
 from ..base.table import Table
 from ..records import cells, names
 from . import forming, space
-from .descriptorsets import usable_descriptors
+from .descriptorsets import candidate_sets, usable_descriptors
 from .groups import Group
 from .homogeneity import H_LIMIT, SIMULATIONS, Tester
 from .network import MEMBER_AREA, MEMBER_YEARS, Network
@@ -31,6 +32,7 @@ class Scheme:
 
     method: str = "roi"
     attributes: str = "descriptors"
+    best_set: bool = False
     attribute_weights: tuple[float, ...] = ()
     test: str = "x10"
     clusters: tuple[int, ...] = forming.CLUSTERS
@@ -47,6 +49,8 @@ class Scheme:
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("attributes", space.ATTRIBUTES), ("test", ("x10", "h1"))):
             object.__setattr__(self, name, choose(getattr(self, name), choices, f"pooling {name}"))
+        if min(self.clusters, default=0) < 1:
+            raise InputError("Give numbers of CLUSTERS that are 1 or more.")
 
 
 def eligible_sites(network: Network, scheme: Scheme, progress: Progress) -> np.ndarray:
@@ -95,6 +99,8 @@ def form_groups(
         if outside:
             progress.warn(f"Gauge {listing(outside)} lies in no region.")
         return forming.fixed_groups(regions, eligible)
+    if scheme.best_set:
+        descriptors = descriptors[list(candidate_sets(network, descriptors, eligible, progress)[0].names)]
     where = attribute_space(network, descriptors, eligible, scheme, progress)
     return groups_in(where, Tester(network.sites, scheme.simulations, scheme.seed), scheme, progress)
 
@@ -168,8 +174,8 @@ def site_regions(network: Network, column: str = "", polygons: Table | None = No
     """Each site's region: the polygon that holds its centroid, named by `column`, or that column of the gauges."""
     if polygons is None:
         return cells.texts(network.gauges, names.named(network.gauges, column)).tolist() if column else None
-    from shapely.geometry import Point
-
+    if GEOMETRY not in polygons.frame:
+        raise InputError(f"{polygons.source} has no polygons. Give the regions' outlines.")
     label = names.named(polygons, column) if column else names.find(polygons, "group_id", "name", "id")
     labels = cells.texts(polygons, label) if label else [str(row + 1) for row in range(len(polygons.frame))]
     outlines = [shapes.polygons(shape) for shape in polygons.frame[GEOMETRY]]

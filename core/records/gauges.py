@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..base import crs as systems
 from ..base import shapes
-from ..base.columns import GEOMETRY, id_order, safe_name
+from ..base.columns import GEOMETRY, OK, id_order, safe_name
 from ..base.errors import InputError, listing
 from ..base.progress import Progress
 from ..base.table import Table
@@ -52,6 +52,8 @@ def gauge_table(
     frame["downstream_id"] = _optional(cells.identifiers(table, found["downstream_id"]), frame.index)
     frame["use_for_pooling"] = cells.switches(table, found["use_for_pooling"])
     frame["problem"] = ""
+    if "area_ratio" in table.frame and "status" in table.frame:  # our own catchments, which may be flagged
+        frame["use_for_pooling"] &= [text == OK or text.startswith("no value") for text in cells.texts(table, "status")]
     if table.geometry_type and table.frame[GEOMETRY].notna().any():
         if in_degrees:
             frame["x"], frame["y"] = systems.transform(frame["x"], frame["y"], systems.WGS84, table.crs)

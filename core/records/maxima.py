@@ -15,7 +15,7 @@ from ..base.progress import Progress
 from ..base.table import Table
 from . import dates as calendar
 from .ids import match_ids
-from .importer import Sources, import_records, with_peak_factor
+from .importer import Imported, Sources, import_records, with_peak_factor
 from .options import ReadOptions, option
 from .series import DAILY_MEAN
 
@@ -98,12 +98,16 @@ def read_records(
     imported = import_records(
         Table(sources, "maxima") if isinstance(sources, pd.DataFrame) else sources, options, progress
     )
-    frame = imported.maxima
-    if frame.empty:
+    if imported.maxima.empty:
         held = "only peaks over a threshold" if len(imported.peaks) else "no annual maxima"
         raise InputError(f"{imported.name} holds {held}. Give annual maxima, or a daily or monthly series.")
+    return imported_records(imported, options, progress, gauges)
+
+
+def imported_records(imported: Imported, options: ReadOptions, progress: Progress, gauges: Table | None = None) -> Records:
+    frame = imported.maxima
     areas = dict(zip(imported.gauges.frame["id"], imported.gauges.frame["area_km2"]))
-    if gauges is not None:
+    if gauges is not None and len(frame):
         frame = frame.assign(
             id=frame["id"]
             .map(match_ids(frame["id"], gauges.frame["id"], imported.name, progress))

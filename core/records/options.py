@@ -38,6 +38,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for name, choices in (("step", STEPS), ("date_order", DATE_ORDERS), ("decimal", DECIMAL_MARKS)):
             object.__setattr__(self, name, choose(getattr(self, name), choices, name.replace("_", " ")))
+        if self.season and len(self.season) != 2:
+            raise InputError("A season is its first and its last month, such as 5,10.")
         if not all(month in range(1, 13) for month in (self.year_start, *(self.season or ()))):
             raise InputError("The year's start and the season's months are numbers from 1 to 12.")
         if not 0 <= self.completeness <= 1:

@@ -25,8 +25,9 @@ from ..records.importer import Source, import_records, read_gauges
 from ..records.maxima import read_records
 from ..terrain import catchments as terrain
 from ..terrain.d8 import FlowGrid
-from ..terrain.dem import burn_rivers, read_dem
-from ..terrain.routing import route
+from ..terrain.dem import read_dem
+from ..terrain.routing import route_with_rivers
+from ..base.grid import Raster
 from ..terrain.snapping import OUTSIDE_DEM
 from .settings import Inputs, Settings
 
@@ -56,9 +57,9 @@ def descriptor_sources(inputs: Inputs, dem: AnyRaster | None) -> Sources:
     return Sources(dem, maps, tuple(open_raster(path) for path in inputs.rasters))
 
 
-def routed(inputs: Inputs, dem: AnyRaster, settings: Settings, progress: Progress) -> FlowGrid:
-    surface = burn_rivers(dem, files.read_table(inputs.rivers)) if inputs.rivers is not None else dem  # type: ignore[arg-type]
-    return route(surface, settings.conditioning, progress)  # type: ignore[arg-type]
+def routed(inputs: Inputs, dem: Raster, settings: Settings, progress: Progress) -> FlowGrid:
+    rivers = None if inputs.rivers is None else files.read_table(inputs.rivers)
+    return route_with_rivers(dem, rivers, settings.conditioning, progress)
 
 
 def read_network(inputs: Inputs, settings: Settings, progress: Progress) -> Network:
@@ -74,7 +75,7 @@ def read_network(inputs: Inputs, settings: Settings, progress: Progress) -> Netw
     if inputs.gauges is not None:
         gauges = read_gauges(inputs.gauges, settings.reading, progress, crs)
     else:
-        described = import_records(inputs.maxima, settings.reading, replace(progress, on_step=None)).gauges
+        described = import_records(inputs.maxima, settings.reading, progress.quiet).gauges
         if described.frame.empty:
             raise InputError("Give a table of gauges: the records say nothing of their positions or areas.")
         gauges = gauge_table(described, progress=progress)

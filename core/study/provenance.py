@@ -77,7 +77,7 @@ def spatial_inputs(records: list[dict[str, Any]], folder: Path, dem: str | None 
         elif role.endswith("_classes"):
             inputs = replace(inputs, **{role: record["classes"]})
         elif role in SPATIAL and not (role == "dem" and dem):
-            places = [str(folder / record["relative"])] if "relative" in record else []
+            places = [os.path.normpath(folder / record["relative"])] if "relative" in record else []
             places += [record["path"]] if "path" in record else []
             found = next(
                 (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,17 +20,17 @@ from ..envelope.ensemble import (
     rows_frame,
 )
 from ..envelope.prec import PrecMethod, curves_frame
-from ..pooling.correlation import Correlation, fit_correlation
+from ..pooling.correlation import Correlation, fit_correlation, given_correlation
 from ..pooling.descriptorsets import candidate_sets, sets_frame
 from ..pooling.groups import Group, groups_frame
 from ..pooling.homogeneity import Tester
 from ..pooling.network import Network
 from .region import Region
-from .settings import Settings, given_correlation
+from .settings import Settings
 
 
 def regional_analysis(
-    network: Network, names: list[str], settings: Settings, progress: Progress
+    network: Network, names: list[str], settings: Settings, progress: Progress, groupings: Sequence[str] = GROUPINGS
 ) -> tuple[Region, dict[str, pd.DataFrame]]:
     """The region and its tables. What cannot be done becomes the reason in each gauge's rows."""
     region = Region(
@@ -59,7 +60,7 @@ def regional_analysis(
             region.spaces,
             region.tester,
             settings.scheme,
-            GROUPINGS,
+            groupings,
             progress.part(0.02, 0.3, "Forming pooling groups"),
             placed,
         )

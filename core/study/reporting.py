@@ -13,7 +13,6 @@ from ..base.grid import Raster
 from ..base.progress import Progress
 from ..report import document
 from ..report.gauge_page import GaugePage
-from .provenance import spatial_inputs
 from .results import Study
 from .views import GaugeView
 
@@ -62,10 +61,7 @@ def write_report(study: Study, path: Path, progress: Progress) -> None:
 def _relief(study: Study) -> Raster | None:
     """The DEM, coarsely, if it is still there."""
     with suppress(FloodEnvelopeError):
-        dem = spatial_inputs(
-            [record for record in study.about["inputs"] if record["role"] == "dem"], study.folder.resolve()
-        ).dem
-        if dem:
-            file = open_raster(dem)
+        if study.dem:
+            file = open_raster(study.dem)
             return file.read(shrink=int(np.ceil(max(file.grid.shape) / MAP_CELLS)))
     return None

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
+from contextlib import suppress
+from ..base.errors import FloodEnvelopeError
+from .provenance import spatial_inputs
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -114,6 +118,19 @@ class Study:
     @property
     def report(self) -> Path:
         return self.folder / store.REPORT_FILE
+
+    @cached_property
+    def dem(self) -> str | None:
+        """Its path, if the study has one and it is still there."""
+        with suppress(FloodEnvelopeError):
+            own = [record for record in self.about["inputs"] if record["role"] == "dem"]
+            path = spatial_inputs(own, self.folder.resolve()).dem
+            return os.fspath(path) if path else None
+        return None
+
+    @property
+    def has_rivers(self) -> bool:
+        return (self.folder / store.RIVERS_FILE).exists()
 
     @property
     def quantiles(self) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..envelope.bounded import INFLECTION
 from ..envelope.effective import PLOTTING
 from ..envelope.empirical import BoundChoice
 from ..frequency.distributions import REGIONAL
-from ..pooling.correlation import Correlation
+from ..pooling.correlation import given_correlation
 from ..pooling.homogeneity import H_LIMIT
 from ..pooling.network import MEMBER_AREA, MEMBER_YEARS
 from ..pooling.schemes import Scheme
@@ -106,14 +106,6 @@ class Settings:
                 for name, value in plain.items()
             },
         )
-
-
-def given_correlation(lambda1: float | None, lambda2: float | None) -> Correlation | None:
-    if lambda1 is None and lambda2 is None:
-        return None
-    return Correlation(
-        (float("nan") if lambda1 is None else lambda1, float("nan") if lambda2 is None else lambda2)
-    )
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from ..base.table import Table, plain_values
 
 FORMAT_VERSION = 1
 STUDY_FILE, REPORT_FILE, PROJECT_FILE = "study.gpkg", "report.html", "study.qgz"
+RIVERS_FILE = "rivers.gpkg"
 LAYERS = (
     "gauges",
     "catchments",

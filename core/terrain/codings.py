@@ -8,6 +8,7 @@ from ..base.errors import InputError, choose, listing
 from ..base.geofiles import PathLike, open_raster, write_raster
 from ..base.grid import Raster
 from ..base.progress import Progress
+from ..base.staging import staged_file
 from . import d8
 from .accumulate import upstream_area
 from .dem import check_fits_in_memory
@@ -22,8 +23,11 @@ CODINGS = {
 WRITTEN_NODATA = 255
 
 
-def read_flow(path: PathLike, coding: str = "esri", progress: Progress | None = None) -> d8.FlowGrid:
+def read_flow(path: PathLike, coding: str = "esri", progress: Progress | None = None, dem: Raster | None = None) -> d8.FlowGrid:
+    """Any `dem` that is to be used with it must have the same cells."""
     file = open_raster(path)
+    if dem and not (dem.grid.shape == file.grid.shape and np.allclose(dem.grid.bounds, file.grid.bounds, rtol=0, atol=dem.grid.step_x / 2)):
+        raise InputError(f"{file.name} and {dem.source} have different cells. Give the DEM that was routed, or none.")
     check_fits_in_memory(file)
     return decode(file.read(), coding, progress)
 
@@ -63,11 +67,11 @@ def _check_codes(codes: Raster, coding: str, directions: np.ndarray, progress: P
         progress.warn(f"{codes.source}: {named} is no '{coding}' direction, and is treated as nodata.")
 
 
-def write_directions(path: PathLike, flow: d8.FlowGrid) -> None:
-    """In the ESRI coding, with 0 at outlets."""
+def write_flow(flow: d8.FlowGrid, directions: PathLike, area: PathLike | None = None) -> None:
+    """Directions in the ESRI coding, with 0 at outlets, and upstream areas in km²."""
     codes = np.array([*CODINGS["esri"], WRITTEN_NODATA], dtype=np.uint8)
-    write_raster(path, Raster(codes[flow.directions[1:-1, 1:-1]], flow.grid), WRITTEN_NODATA)
-
-
-def write_area(path: PathLike, flow: d8.FlowGrid) -> None:
-    write_raster(path, Raster(flow.area[1:-1, 1:-1], flow.grid))
+    with staged_file(directions) as draft:
+        write_raster(draft, Raster(codes[flow.directions[1:-1, 1:-1]], flow.grid), WRITTEN_NODATA)
+        if area:
+            with staged_file(area) as second:
+                write_raster(second, Raster(flow.area[1:-1, 1:-1], flow.grid))

@@ -180,7 +180,7 @@ def compare_methods(
         values = np.full(network.values.shape, np.nan)
         values[eligible] = truth.draw(generator(scheme.seed, "compare", repeat))
         simulated = network.with_records(Records.from_matrix(network.ids, network.records.years, values))
-        for key, (floods, size) in contest.estimates(simulated, replace(progress, on_step=None)).items():
+        for key, (floods, size) in contest.estimates(simulated, progress.quiet).items():
             ratio = floods[eligible] / true
             errors[key].append(
                 np.array([ratio, ratio * (truth.mean / simulated.sites.mean[eligible])[:, None]])[
@@ -218,10 +218,10 @@ def _truth(
     sites, members = network.sites, np.flatnonzero(eligible)
     statistical = replace(scheme, method="gaal", attributes="statistical", test="x10", attribute_weights=())
     space = attribute_space(network, pd.DataFrame(), eligible, statistical, progress)
-    groups = groups_in(space, Tester(sites), statistical, replace(progress, on_step=None), members.tolist())
+    groups = groups_in(space, Tester(sites), statistical, progress.quiet, members.tolist())
     regional = np.array([sites.regional(group.members, group.weights) for group in groups])
     try:
-        correlation = fit_correlation(network, members, replace(progress, on_step=None)).model
+        correlation = fit_correlation(network, members, progress.quiet).model
         rho = correlation.matrix(network, members)
     except NoEstimate:
         correlation, rho = None, np.full((len(members), len(members)), np.nan)

@@ -1,0 +1,19 @@
+"""The packages that the plugin needs from QGIS's Python, and how to get those that are missing."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from importlib.util import find_spec
+
+PACKAGES = ("numpy", "scipy", "pandas", "shapely", "pyproj", "openpyxl")
+
+
+def missing_packages() -> list[str]:
+    return [name for name in PACKAGES if find_spec(name) is None]
+
+
+def install_command(packages: list[str]) -> str:
+    if sys.platform == "linux" and shutil.which("apt"):
+        return "sudo apt install " + " ".join(f"python3-{name}" for name in packages)
+    return "python -m pip install " + " ".join(packages)

@@ -1,0 +1,47 @@
+"""What QGIS loads: the Processing provider and, where there is a window, the toolbar and the dock."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsApplication, QgsMessageLog
+
+from .dependencies import install_command, missing_packages
+from .processing.appearance import NAME, tr
+
+
+class FloodEnvelopePlugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Any = None
+        self.interface: Any = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None and self._has_packages():
+            from .processing.provider import Provider
+
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        if self.provider is not None and self.iface is not None:
+            from .ui.interface import Interface
+
+            self.interface = Interface(self.iface)
+
+    def unload(self) -> None:
+        if self.interface is not None:
+            self.interface.unload()
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider("floodenvelope")
+        self.provider = self.interface = None
+
+    def _has_packages(self) -> bool:
+        missing = missing_packages()
+        if missing:
+            message = tr("Python packages are missing. Run this, then restart QGIS: {}").format(install_command(missing))
+            QgsMessageLog.logMessage(message, NAME, Qgis.MessageLevel.Critical)
+            if self.iface is not None:
+                self.iface.messageBar().pushMessage(NAME, message, Qgis.MessageLevel.Critical, 0)
+        return not missing

@@ -1,0 +1,158 @@
+"""What all algorithms share. Each one declares its parameters and help, and makes its outputs in `run`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.base.errors import Cancelled, FloodEnvelopeError, message_of
+from ..core.base.progress import Progress
+from ..core.base.table import Table
+from . import layers
+from .appearance import icon, icon_path, tr
+from .parameters import Given, Parameter
+from .styles import STYLES
+
+Results = dict[str, Any]
+Flag = QgsProcessingParameterDefinition.Flag
+
+
+class Styler(QgsProcessingLayerPostProcessorInterface):
+    # QGIS takes over the C++ half of each, but would let the Python half be collected.
+    waiting: list[Styler] = []
+
+    def __init__(self, style: str) -> None:
+        super().__init__()
+        self.style = style
+        self.waiting.append(self)
+        del self.waiting[:-500]
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        STYLES[self.style](layer)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """The id is the class's name in lower case, the help its docstring, and the group its folder."""
+
+    TITLE = SOURCE = EXAMPLE = ""
+    PARAMETERS: Sequence[Parameter] = ()
+
+    def compute(self, given: Given) -> Results:
+        """Tables and frames go to the sinks of their names, once all are computed. The rest is passed on."""
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return tr(self._group_title)
+
+    def icon(self) -> QIcon:
+        return icon(self.groupId())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.groupId())
+
+    def __init_subclass__(cls) -> None:
+        cls._group_title = getattr(sys.modules[cls.__module__.rpartition(".")[0]], "TITLE", "")
+
+    def help_paragraphs(self) -> list[str]:
+        texts = [" ".join(part.split()) for part in (type(self).__doc__ or "").split("\n\n")]
+        return [*map(tr, texts), tr("Source: {}").format(self.SOURCE), tr("Example: {}").format(tr(self.EXAMPLE))]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(escape(part, quote=False) for part in self.help_paragraphs())
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for parameter in self.PARAMETERS:
+            definition = parameter.make(parameter.name, tr(parameter.label))
+            if parameter.is_optional:
+                definition.setFlags(definition.flags() | Flag.FlagOptional)
+            if parameter.is_advanced and definition.isDestination():
+                definition.setCreateByDefault(False)
+            elif parameter.is_advanced:
+                definition.setFlags(definition.flags() | Flag.FlagAdvanced)
+            self.addParameter(definition)
+
+    def checkParameterValues(self, values: dict[str, Any], context: Any) -> tuple[bool, str]:
+        for parameter in self.PARAMETERS:
+            definition, value = self.parameterDefinition(parameter.name), values.get(parameter.name)
+            if value is None and (parameter.is_optional or definition.defaultValue() is not None):
+                continue
+            if value is None or not (parameter.lenient or definition.checkValueIsAcceptable(value, context)):
+                return False, tr("Give a value for {} ({}).").format(parameter.name, tr(parameter.label))
+        return True, ""
+
+    def processAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> Results:
+        def step(share: float, stage: str) -> None:
+            feedback.setProgress(100 * share)
+            if stage:
+                feedback.setProgressText(tr(stage))
+
+        progress = Progress(step, feedback.pushWarning, feedback.isCanceled) if feedback else Progress()
+        given = Given(self, values, context, progress)
+        try:
+            progress.check()
+            results = self.compute(given)
+            return self._deliver(results, given)
+        except Cancelled as stop:
+            feedback.pushInfo(tr(str(stop)))
+            return {}
+        except FloodEnvelopeError as error:
+            raise QgsProcessingException(message_of(error)) from None
+        except MemoryError:
+            raise QgsProcessingException(tr("The computer ran out of memory. Use a smaller DEM or fewer gauges.")) from None
+
+    def _deliver(self, results: Results, given: Given) -> Results:
+        tables = {name: value for name, value in results.items() if isinstance(value, (Table, pd.DataFrame))}
+        if tables and len(tables) == len(results):
+            given.progress.check()  # the last moment at which nothing has been overwritten
+        written = {name: self._write(name, value if isinstance(value, Table) else Table(value), given) for name, value in tables.items()}
+        results = {name: value for name, value in {**results, **written}.items() if value}
+        for parameter in self.PARAMETERS:
+            place = results.get(parameter.name)
+            if parameter.style and place and given.context.willLoadLayerOnCompletion(place):
+                given.context.layerToLoadOnCompletionDetails(place).setPostProcessor(Styler(parameter.style))
+        return results
+
+    def _write(self, name: str, table: Table, given: Given) -> str | None:
+        fields = layers.fields_of(table)
+        sink, place = self.parameterAsSink(given.values, name, given.context, fields, layers.wkb_type(table), layers.qgis_crs(table.crs))
+        if sink is None:
+            return None
+        for feature in layers.features_of(table, fields):
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise FloodEnvelopeError(f"{place} could not be written: {sink.lastError()}. Check the free disk space.")
+        sink.flushBuffer()
+        return place
+
+
+def load_later(context: QgsProcessingContext, source: str, name: str, style: str) -> None:
+    """Have QGIS add a layer that lies within an output folder, where it adds outputs at all."""
+    if context.project() is not None:
+        details = QgsProcessingContext.LayerDetails(name, context.project(), name)
+        details.forceName = True
+        details.setPostProcessor(Styler(style))
+        context.addLayerToLoadOnCompletion(source, details)

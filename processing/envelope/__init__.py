@@ -1,0 +1,3 @@
+"""Envelope curves and the mixed bounded distribution."""
+
+TITLE = "Envelope curves"

@@ -1,0 +1,3 @@
+"""Floods along rivers, and the files of hydraulic models."""
+
+TITLE = "Hazard mapping"

@@ -1,0 +1,132 @@
+"""QGIS's features as the core's tables, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
+
+from ..core.base.columns import GEOMETRY
+from ..core.base.errors import InputError
+from ..core.base.progress import Progress
+from ..core.base.table import FLAG, REAL, TEXT, WHOLE, Table, column_kind, plain_values
+
+
+def make_field(name: str, kind: str) -> QgsField:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = QMetaType.Type.QString, QMetaType.Type.LongLong, QMetaType.Type.Double, QMetaType.Type.Bool
+    else:
+        types = QVariant.Type.String, QVariant.Type.LongLong, QVariant.Type.Double, QVariant.Type.Bool
+    return QgsField(name, dict(zip((TEXT, WHOLE, REAL, FLAG), types))[kind])
+
+
+def plain(value: Any) -> Any:
+    """None for NULL, and ISO text for dates."""
+    if value is None or isinstance(value, (str, float, int)):
+        return value
+    if isinstance(value, QVariant):
+        return None if value.isNull() else plain(value.value())
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate).removesuffix("Z") or None
+    return value
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
+    if not crs.isValid() or crs.description().startswith("Undefined"):
+        return None
+    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
+
+
+def qgis_crs(crs: str | None) -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem(f"PROJ:{crs}" if crs and crs.startswith("+") else crs or "")
+
+
+def file_of(layer: QgsMapLayer) -> str:
+    """Where the core can read the whole layer again, or empty text."""
+    source = layer.source()
+    whole = layer.providerType() == "ogr" and not layer.subsetString()
+    return source if whole and Path(source.partition("|")[0]).is_file() else ""
+
+
+def raster_path(layer: QgsMapLayer) -> str:
+    if layer.providerType() != "gdal":
+        raise InputError(f"{layer.name()} is not a raster file. Save it as a GeoTIFF first.")
+    return layer.source()
+
+
+def table_of(source: Any, features: Iterable[QgsFeature], progress: Progress, path: str = "") -> Table:
+    """`source` is a layer or a feature source."""
+    spatial, rows, shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry, [], []
+    for feature in features:
+        if not len(rows) % 5000:
+            progress.check()
+        rows.append(feature.attributes())
+        shapes.append(_flat_wkb(feature.geometry()) if spatial and feature.hasGeometry() else None)
+    index = pd.RangeIndex(1, len(rows) + 1)
+    frame = pd.DataFrame(
+        {
+            field.name(): pd.Series([plain(row[column]) for row in rows], index, REAL if _is_real(field) else TEXT)
+            for column, field in enumerate(source.fields())
+        },
+        index,
+    )
+    if not spatial:
+        return Table(frame, source.sourceName(), path=path)
+    frame[GEOMETRY] = pd.Series(shapes, index, object)
+    kind = QgsWkbTypes.displayString(QgsWkbTypes.flatType(source.wkbType()))
+    return Table(frame, source.sourceName(), crs_text(source.sourceCrs()), kind, path)
+
+
+def _is_real(field: QgsField) -> bool:
+    return field.type() == make_field("", REAL).type()
+
+
+def _flat_wkb(geometry: QgsGeometry) -> bytes:
+    straight = geometry.constGet().segmentize()
+    straight.dropZValue()
+    straight.dropMValue()
+    return bytes(straight.asWkb())
+
+
+def fields_of(table: Table) -> QgsFields:
+    fields = QgsFields()
+    for name, column in table.attributes.items():
+        fields.append(make_field(name, column_kind(column)))
+    return fields
+
+
+def wkb_type(table: Table) -> Any:
+    return QgsWkbTypes.parseType(table.geometry_type) if table.geometry_type else QgsWkbTypes.Type.NoGeometry
+
+
+def geometry_of(shape: object) -> QgsGeometry:
+    geometry = QgsGeometry()
+    if isinstance(shape, bytes):
+        geometry.fromWkb(shape)
+    return geometry
+
+
+def features_of(table: Table, fields: QgsFields) -> Iterator[QgsFeature]:
+    shapes = table.frame[GEOMETRY] if table.geometry_type else [None] * len(table.frame)
+    # Few formats can store an infinity.
+    columns = (column.mask(np.isinf(column)) if column.dtype == REAL else column for _, column in table.attributes.items())
+    for shape, *values in zip(shapes, *map(plain_values, columns)):
+        feature = QgsFeature(fields)
+        feature.setAttributes(values)
+        if isinstance(shape, bytes):
+            feature.setGeometry(geometry_of(shape))
+        yield feature

@@ -1,0 +1,3 @@
+"""The methods that European countries prescribe."""
+
+TITLE = "National methods"

@@ -1,0 +1,3 @@
+"""Groups of similar gauges, their tests and their growth curves."""
+
+TITLE = "Pooling and index flood"

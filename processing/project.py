@@ -1,0 +1,95 @@
+"""A study as styled layers, and as the project file in its folder."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core as qgis
+
+from ..core.base.errors import FloodEnvelopeError
+from ..core.base.staging import staged
+from ..core.study.results import Study
+from ..core.study.store import PROJECT_FILE, RIVERS_FILE
+from .appearance import tr
+from .print_layout import add_flow_map
+from .styles import STYLES
+
+# Where a project remembers its study.
+SCOPE, KEY = "floodenvelope", "study"
+
+
+def study_sources(study: Study) -> list[tuple[str, str, str]]:
+    """The source, name and style of each layer, from the top down."""
+    path, rivers = study.path.resolve(), study.folder.resolve() / RIVERS_FILE
+    found = [(f"{path}|layername=gauges", tr("Gauges"), "gauges")]
+    if study.has_rivers:
+        found.append((f"{rivers}|layername=rivers", tr("River floods"), "rivers"))
+    if study.tables["catchments"].frame["geometry"].notna().any():
+        found.append((f"{path}|layername=catchments", tr("Catchments"), "catchments"))
+    found.append((f"{path}|layername=quantiles", tr("Design floods"), "table"))
+    return found + ([(study.dem, tr("Relief"), "relief")] if study.dem else [])
+
+
+def remember(project: qgis.QgsProject, study: Study) -> None:
+    project.writeEntry(SCOPE, KEY, project.writePath(str(study.path.resolve())))
+
+
+def remembered(project: qgis.QgsProject) -> str:
+    path = project.readEntry(SCOPE, KEY)[0]
+    return project.readPath(path) if path else ""
+
+
+def loaded(project: qgis.QgsProject, source: str) -> list[Any]:
+    return [layer for layer in project.mapLayers().values() if layer.source() == source]
+
+
+def add_study(project: qgis.QgsProject, study: Study) -> list[Any]:
+    """Layers that the project has already are read again, and keep the user's styles."""
+    group, found = None, []
+    for source, name, style in study_sources(study):
+        layer = next(iter(loaded(project, source)), None)
+        if layer is not None:
+            layer.reload()
+            layer.triggerRepaint()
+        else:
+            layer = qgis.QgsRasterLayer(source, name) if style == "relief" else qgis.QgsVectorLayer(source, name, "ogr")
+            if not layer.isValid():
+                continue
+            STYLES[style](layer)
+            if style != "relief":
+                layer.setReadOnly(True)  # an edit would put the layers at odds with each other
+            group = group or project.layerTreeRoot().insertGroup(0, tr("Flood study: {}").format(study.folder.resolve().name))
+            project.addMapLayer(layer, False)
+            group.addLayer(layer).setExpanded(style != "relief")
+        found.append(layer)
+    remember(project, study)
+    return found
+
+
+def study_extent(layers: list[Any]) -> qgis.QgsReferencedRectangle:
+    """That of the rivers or catchments, or else of the gauges."""
+    vectors = [layer for layer in layers if isinstance(layer, qgis.QgsVectorLayer) and layer.isSpatial()]
+    layer = vectors[min(1, len(vectors) - 1)]
+    extent = qgis.QgsRectangle(layer.extent())
+    extent.scale(1.1)
+    return qgis.QgsReferencedRectangle(extent, layer.crs())
+
+
+def write_project(study: Study) -> None:
+    project = qgis.QgsProject()
+    project.setFileName(str(study.folder.resolve() / PROJECT_FILE))
+    layers = add_study(project, study)
+    extent = study_extent(layers)
+    project.setCrs(extent.crs())
+    project.viewSettings().setDefaultViewExtent(extent)
+    add_flow_map(project, layers, extent, study)
+    # Beside its final place, so that the relative paths in it hold after the move.
+    draft = study.folder.resolve() / f".unfinished-{PROJECT_FILE}"
+    try:
+        with staged(study.folder) as work:
+            if not project.write(str(draft)):
+                raise FloodEnvelopeError(f"{PROJECT_FILE} could not be written: {project.error()}")
+            draft.replace(work / PROJECT_FILE)
+    finally:
+        draft.unlink(missing_ok=True)
+        project.clear()

@@ -1,0 +1,3 @@
+"""From files to annual maxima, and what one record can tell."""
+
+TITLE = "Records and at-site analysis"

@@ -1,0 +1,3 @@
+"""The whole chain in one step, and its example."""
+
+TITLE = "Flood study"

@@ -1,0 +1,3 @@
+"""From a DEM and rasters to described catchments."""
+
+TITLE = "Catchments and descriptors"

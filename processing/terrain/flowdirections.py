@@ -1,0 +1,36 @@
+"""The algorithm `flowdirections`."""
+
+from __future__ import annotations
+
+from ...core.terrain.codings import write_flow
+from ...core.terrain.dem import BURN_DEPTH, read_dem
+from ...core.terrain.routing import route_with_rivers
+from .. import common
+from .. import parameters as p
+from ..algorithm import Algorithm, Results
+
+
+class FlowDirections(Algorithm):
+    """Drains the DEM's depressions and flats, routes each cell to its steepest neighbour (D8), and adds up true
+    areas, in any coordinate system. The directions are in the ESRI coding, with 0 at outlets. Give them to
+    Catchments to spare it the routing.
+
+    With breach, a depression drains through its lowest barrier along its own valley; with fill, across its surface.
+    """
+
+    TITLE = "Flow directions"
+    SOURCE = "O'Callaghan and Mark (1984)."
+    EXAMPLE = "DEM dem.tif."
+    PARAMETERS = [
+        common.DEM,
+        *common.ROUTING,
+        *p.advanced(p.number("BURN_DEPTH", "Depth of burnt rivers (m)", BURN_DEPTH, 0)),
+        p.raster_output("OUTPUT", "Flow directions", "directions"),
+        p.raster_output("OUTPUT_AREA", "Upstream area (km²)", "flow"),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        dem, rivers = read_dem(given["DEM"], given.progress), common.any_table(given, "RIVERS")
+        flow = route_with_rivers(dem, rivers, given["CONDITIONING"], given.progress, given["BURN_DEPTH"])
+        write_flow(flow, given["OUTPUT"], given["OUTPUT_AREA"])
+        return {name: given[name] for name in ("OUTPUT", "OUTPUT_AREA")}

@@ -1,0 +1,26 @@
+import os
+from importlib.util import find_spec
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from floodenvelope.core.study.demo import run_example
+from floodenvelope.core.validation.example import Example
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck))
+settings.load_profile("quick")
+
+# The tests in ui run inside the QGIS desktop, which tools/desktop.py starts. Those in processing need its libraries.
+collect_ignore = ["ui"] * (not os.environ.get("FLOODENVELOPE_DESKTOP")) + ["processing"] * (find_spec("qgis") is None)
+
+
+@pytest.fixture(scope="session")
+def example_study(tmp_path_factory):
+    """Tests that change a study take a copy."""
+    return run_example(tmp_path_factory.mktemp("example") / "Étude à l'eau")
+
+
+@pytest.fixture(scope="session")
+def example(example_study):
+    return Example.at(example_study.folder / "inputs")
