@@ -106,6 +106,9 @@ def build_parser() -> argparse.ArgumentParser:
     study.add_argument(
         "--use-flagged", action="store_true", help="take descriptors from flagged catchments too"
     )
+    study.add_argument(
+        "--no-rivers", dest="river_floods", action="store_false", help="skip the floods along rivers"
+    )
     for title, options in (
         ("further inputs", INPUTS),
         ("settings", SETTINGS),

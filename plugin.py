@@ -40,7 +40,9 @@ class FloodEnvelopePlugin:
     def _has_packages(self) -> bool:
         missing = missing_packages()
         if missing:
-            message = tr("Python packages are missing. Run this, then restart QGIS: {}").format(install_command(missing))
+            message = tr("Python packages are missing. Run this, then restart QGIS: {}").format(
+                install_command(missing)
+            )
             QgsMessageLog.logMessage(message, NAME, Qgis.MessageLevel.Critical)
             if self.iface is not None:
                 self.iface.messageBar().pushMessage(NAME, message, Qgis.MessageLevel.Critical, 0)

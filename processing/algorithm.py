@@ -80,7 +80,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def help_paragraphs(self) -> list[str]:
         texts = [" ".join(part.split()) for part in (type(self).__doc__ or "").split("\n\n")]
-        return [*map(tr, texts), tr("Source: {}").format(self.SOURCE), tr("Example: {}").format(tr(self.EXAMPLE))]
+        return [
+            *map(tr, texts),
+            tr("Source: {}").format(self.SOURCE),
+            tr("Example: {}").format(tr(self.EXAMPLE)),
+        ]
 
     def shortHelpString(self) -> str:
         return "\n".join(escape(part, quote=False) for part in self.help_paragraphs())
@@ -123,13 +127,18 @@ class Algorithm(QgsProcessingAlgorithm):
         except FloodEnvelopeError as error:
             raise QgsProcessingException(message_of(error)) from None
         except MemoryError:
-            raise QgsProcessingException(tr("The computer ran out of memory. Use a smaller DEM or fewer gauges.")) from None
+            raise QgsProcessingException(
+                tr("The computer ran out of memory. Use a smaller DEM or fewer gauges.")
+            ) from None
 
     def _deliver(self, results: Results, given: Given) -> Results:
         tables = {name: value for name, value in results.items() if isinstance(value, (Table, pd.DataFrame))}
         if tables and len(tables) == len(results):
             given.progress.check()  # the last moment at which nothing has been overwritten
-        written = {name: self._write(name, value if isinstance(value, Table) else Table(value), given) for name, value in tables.items()}
+        written = {
+            name: self._write(name, value if isinstance(value, Table) else Table(value), given)
+            for name, value in tables.items()
+        }
         results = {name: value for name, value in {**results, **written}.items() if value}
         for parameter in self.PARAMETERS:
             place = results.get(parameter.name)
@@ -139,12 +148,16 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _write(self, name: str, table: Table, given: Given) -> str | None:
         fields = layers.fields_of(table)
-        sink, place = self.parameterAsSink(given.values, name, given.context, fields, layers.wkb_type(table), layers.qgis_crs(table.crs))
+        sink, place = self.parameterAsSink(
+            given.values, name, given.context, fields, layers.wkb_type(table), layers.qgis_crs(table.crs)
+        )
         if sink is None:
             return None
         for feature in layers.features_of(table, fields):
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise FloodEnvelopeError(f"{place} could not be written: {sink.lastError()}. Check the free disk space.")
+                raise FloodEnvelopeError(
+                    f"{place} could not be written: {sink.lastError()}. Check the free disk space."
+                )
         sink.flushBuffer()
         return place
 

@@ -27,7 +27,12 @@ from .parameters import Given, Parameter
 
 
 def periods(default: Iterable[float] = RETURN_PERIODS) -> Parameter:
-    return p.text("RETURN_PERIODS", "Return periods (years)", ",".join(f"{one:g}" for one in default), parse_return_periods)
+    return p.text(
+        "RETURN_PERIODS",
+        "Return periods (years)",
+        ",".join(f"{one:g}" for one in default),
+        parse_return_periods,
+    )
 
 
 GAUGES = p.table("GAUGES", "Gauges or catchments")
@@ -36,6 +41,7 @@ GROUPS = p.optional(p.table("GROUPS", "Pooling groups (all gauges as one, if lef
 DEM = p.raster("DEM", "DEM (heights in m)")
 DESCRIPTORS = p.column("DESCRIPTORS", "Descriptors", many=True)
 PERIODS = periods()
+SHAPED = ("gev", "glo", "gno", "pe3", "gpa")
 SEED = p.number("SEED", "Seed of the simulations", DEFAULT_SEED, 0)
 SIMULATIONS = p.number("SIMULATIONS", "Simulations", homogeneity.SIMULATIONS, 20, 1e6)
 CRS = p.system("CRS", "System of coordinates that state none")
@@ -106,20 +112,20 @@ def nearer_bound(given: Given) -> BoundChoice | None:
     return None if given["NEARER_CURVE"] == "none" else given.make(BoundChoice, "NEARER_")
 
 
-def _optional(given: Given, name: str) -> object:
-    return given[name] if name in given else None
+def reading(given: Given, **more: object) -> options.ReadOptions:
+    return given.make(options.ReadOptions, **more)
 
 
-def reading(given: Given) -> options.ReadOptions:
-    return given.make(options.ReadOptions)
+def needed_table(given: Given, name: str) -> Table:
+    return read_table(given[name], options=reading(given))
 
 
 def any_table(given: Given, name: str) -> Table | None:
-    return None if given[name] is None else read_table(given[name], options=reading(given))
+    return None if given[name] is None else needed_table(given, name)
 
 
 def gauges(given: Given, name: str = "GAUGES", crs: str | None = None) -> Table:
-    return read_gauges(given[name], reading(given), given.progress.quiet, _optional(given, "CRS") or crs)  # type: ignore[arg-type]
+    return read_gauges(given[name], reading(given), given.progress.quiet, given.get("CRS") or crs)
 
 
 def records(given: Given, name: str = "MAXIMA") -> Records:
@@ -127,8 +133,8 @@ def records(given: Given, name: str = "MAXIMA") -> Records:
 
 
 def network_and_groups(given: Given) -> tuple[network.Network, list[Group]]:
-    table = gauges(given) if _optional(given, "GAUGES") is not None else None
-    return load_network(table, given["MAXIMA"], _optional(given, "GROUPS"), reading(given), given.progress.quiet)  # type: ignore[arg-type]
+    table = gauges(given) if given.get("GAUGES") is not None else None
+    return load_network(table, given["MAXIMA"], given.get("GROUPS"), reading(given), given.progress.quiet)
 
 
 def descriptors(given: Given, joined: network.Network) -> pd.DataFrame:

@@ -79,7 +79,9 @@ def table_of(source: Any, features: Iterable[QgsFeature], progress: Progress, pa
     index = pd.RangeIndex(1, len(rows) + 1)
     frame = pd.DataFrame(
         {
-            field.name(): pd.Series([plain(row[column]) for row in rows], index, REAL if _is_real(field) else TEXT)
+            field.name(): pd.Series(
+                [plain(row[column]) for row in rows], index, REAL if _is_real(field) else TEXT
+            )
             for column, field in enumerate(source.fields())
         },
         index,
@@ -123,7 +125,10 @@ def geometry_of(shape: object) -> QgsGeometry:
 def features_of(table: Table, fields: QgsFields) -> Iterator[QgsFeature]:
     shapes = table.frame[GEOMETRY] if table.geometry_type else [None] * len(table.frame)
     # Few formats can store an infinity.
-    columns = (column.mask(np.isinf(column)) if column.dtype == REAL else column for _, column in table.attributes.items())
+    columns = (
+        column.mask(np.isinf(column)) if column.dtype == REAL else column
+        for _, column in table.attributes.items()
+    )
     for shape, *values in zip(shapes, *map(plain_values, columns)):
         feature = QgsFeature(fields)
         feature.setAttributes(values)

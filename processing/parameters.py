@@ -28,7 +28,10 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Parameter:
-    """`make` takes the name and the label. A `lenient` value is checked on reading, which gives better messages."""
+    """`make` takes the name and the label.
+
+    A `lenient` value is checked on reading, which gives better messages.
+    """
 
     name: str
     label: str
@@ -48,6 +51,10 @@ def optional(parameter: Parameter) -> Parameter:
     return replace(parameter, is_optional=True)
 
 
+def needed(parameter: Parameter) -> Parameter:
+    return replace(parameter, is_optional=False)
+
+
 class Given:
     """One run's values by name, each read once when it is first asked for. What was left out is None."""
 
@@ -55,9 +62,6 @@ class Given:
         self.algorithm, self.values, self.context, self.progress = algorithm, values, context, progress
         self._declared = {parameter.name: parameter for parameter in algorithm.PARAMETERS}
         self._read: dict[str, Any] = {}
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._declared
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._read:
@@ -77,13 +81,17 @@ class Given:
             return None
         return parameter.read(self, definition, os.fspath(value) if isinstance(value, Path) else value)
 
+    def get(self, name: str) -> Any:
+        """None also where the algorithm has no such parameter."""
+        return self[name] if name in self._declared else None
+
     def pick(self, *names: str) -> Any:
         return tuple(self[name] for name in names)
 
     def make(self, kind: Any, prefix: str = "", **more: Any) -> Any:
         """A dataclass, from the parameters that are named as its fields."""
         named = {part.name: prefix + part.name.upper() for part in fields(kind) if part.name not in more}
-        found = {field: self[name] for field, name in named.items() if name in self}
+        found = {field: self.get(name) for field, name in named.items()}
         return kind(**{field: value for field, value in found.items() if value is not None}, **more)
 
 
@@ -93,9 +101,13 @@ def _table(given: Given, definition: Any, value: Any) -> Any:
         return value
     source = Values.parameterAsSource(definition, value, given.context)
     if source is None:
-        raise InputError(f"{value}: there is no such file or layer, or QGIS cannot open it. Check {definition.name()}.")
+        raise InputError(
+            f"{value}: there is no such file or layer, or QGIS cannot open it. Check {definition.name()}."
+        )
     unchecked = qgis.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    whole = isinstance(value, (str, qgis.QgsVectorLayer)) and Values.parameterAsVectorLayer(definition, value, given.context)
+    whole = isinstance(value, (str, qgis.QgsVectorLayer)) and Values.parameterAsVectorLayer(
+        definition, value, given.context
+    )
     features = source.getFeatures(qgis.QgsFeatureRequest(), unchecked)
     return layers.table_of(source, features, given.progress, layers.file_of(whole) if whole else "")
 
@@ -129,7 +141,13 @@ def _words(value: Any) -> list[str]:
 
 
 def table(name: str, label: str, shapes: str = "any") -> Parameter:
-    return Parameter(name, label, lambda *named: qgis.QgsProcessingParameterFeatureSource(*named, [SHAPES[shapes]]), _table, True)
+    return Parameter(
+        name,
+        label,
+        lambda *named: qgis.QgsProcessingParameterFeatureSource(*named, [SHAPES[shapes]]),
+        _table,
+        True,
+    )
 
 
 def raster(name: str, label: str) -> Parameter:
@@ -138,7 +156,9 @@ def raster(name: str, label: str) -> Parameter:
 
 def raster_or_polygons(name: str, label: str) -> Parameter:
     kinds = [Source.TypeRaster, Source.TypeVectorPolygon]
-    return Parameter(name, label, lambda *named: qgis.QgsProcessingParameterMapLayer(*named, types=kinds), _any_layer, True)
+    return Parameter(
+        name, label, lambda *named: qgis.QgsProcessingParameterMapLayer(*named, types=kinds), _any_layer, True
+    )
 
 
 def several(name: str, label: str, rasters: bool = False) -> Parameter:
@@ -155,10 +175,14 @@ def several(name: str, label: str, rasters: bool = False) -> Parameter:
 
 def folder(name: str, label: str) -> Parameter:
     behaviour = qgis.QgsProcessingParameterFile.Behavior.Folder
-    return Parameter(name, label, lambda *named: qgis.QgsProcessingParameterFile(*named, behaviour), _raster, True)
+    return Parameter(
+        name, label, lambda *named: qgis.QgsProcessingParameterFile(*named, behaviour), _raster, True
+    )
 
 
-def number(name: str, label: str, default: float | None = None, least: float = -1e15, most: float = 1e15) -> Parameter:
+def number(
+    name: str, label: str, default: float | None = None, least: float = -1e15, most: float = 1e15
+) -> Parameter:
     """Whole if its default is, and optional without one."""
     kinds, is_whole = qgis.QgsProcessingParameterNumber.Type, isinstance(default, int)
 
@@ -168,13 +192,17 @@ def number(name: str, label: str, default: float | None = None, least: float = -
         except (TypeError, ValueError):
             found = float("nan")
         if not least <= found <= most:
-            limits = f", at least {least:g}" * (least > -1e15) + f", at most {most:g}" * (most < 1e15)
+            limits = (f", at least {least:g}" if least > -1e15 else "") + (
+                f", at most {most:g}" if most < 1e15 else ""
+            )
             raise InputError(f"{name} is '{value}'. Give a number{limits}.")
         return round(found) if is_whole else found
 
     def make(*named: str) -> Any:
         kind = kinds.Integer if is_whole else kinds.Double
-        return qgis.QgsProcessingParameterNumber(*named, kind, default, False, *((least, min(most, 2e9)) if is_whole else (least, most)))
+        return qgis.QgsProcessingParameterNumber(
+            *named, kind, default, False, *((least, min(most, 2e9)) if is_whole else (least, most))
+        )
 
     return Parameter(name, label, make, read, True, is_optional=default is None)
 
@@ -194,7 +222,9 @@ def text(name: str, label: str, default: str = "", parse: Callable[[str], Any] =
         name,
         label,
         lambda *named: qgis.QgsProcessingParameterString(*named, default or None),
-        lambda _, __, value: parse(",".join(_words(value)) if isinstance(value, (list, tuple)) else str(value)),
+        lambda _, __, value: parse(
+            ",".join(_words(value)) if isinstance(value, (list, tuple)) else str(value)
+        ),
         is_optional=not default,
     )
 
@@ -222,17 +252,28 @@ def choice(name: str, label: str, options: Iterable[str], default: str = "", man
     first: Any = _words(default or listed[0]) if many else default or listed[0]
 
     def read(_: Given, __: Any, value: Any) -> Any:
-        found = [choose(word, listed, f"value for {name}") for word in (_words(value) if many else [",".join(_words(value))])]
+        found = [
+            choose(word, listed, f"value for {name}")
+            for word in (_words(value) if many else [",".join(_words(value))])
+        ]
         return tuple(found) if many else found[0]
 
-    return Parameter(name, label, lambda *named: qgis.QgsProcessingParameterEnum(*named, listed, many, first, False, True), read, True)
+    return Parameter(
+        name,
+        label,
+        lambda *named: qgis.QgsProcessingParameterEnum(*named, listed, many, first, False, True),
+        read,
+        True,
+    )
 
 
 def column(name: str, label: str, of: str = "GAUGES", many: bool = False) -> Parameter:
     return Parameter(
         name,
         label,
-        lambda *named: qgis.QgsProcessingParameterField(*named, parentLayerParameterName=of, allowMultiple=many),
+        lambda *named: qgis.QgsProcessingParameterField(
+            *named, parentLayerParameterName=of, allowMultiple=many
+        ),
         lambda _, __, value: tuple(_words(value)) if many else str(value),
         True,
         is_optional=True,
@@ -249,7 +290,9 @@ def system(name: str, label: str) -> Parameter:
 
 def _destination(given: Given, definition: Any, value: Any) -> str:
     is_raster = isinstance(definition, qgis.QgsProcessingParameterRasterDestination)
-    return (Values.parameterAsOutputLayer if is_raster else Values.parameterAsFileOutput)(definition, value, given.context)
+    return (Values.parameterAsOutputLayer if is_raster else Values.parameterAsFileOutput)(
+        definition, value, given.context
+    )
 
 
 def _output(name: str, label: str, make: Callable[[str, str], Any], style: str = "") -> Parameter:
@@ -257,7 +300,9 @@ def _output(name: str, label: str, make: Callable[[str, str], Any], style: str =
 
 
 def sink(name: str, label: str, style: str = "", shapes: str = "any") -> Parameter:
-    return _output(name, label, lambda *named: qgis.QgsProcessingParameterFeatureSink(*named, SHAPES[shapes]), style)
+    return _output(
+        name, label, lambda *named: qgis.QgsProcessingParameterFeatureSink(*named, SHAPES[shapes]), style
+    )
 
 
 def raster_output(name: str, label: str, style: str = "") -> Parameter:

@@ -13,7 +13,9 @@ from ..core.study.results import Study
 from .appearance import tr
 
 
-def add_flow_map(project: qgis.QgsProject, layers: list[Any], extent: qgis.QgsRectangle, study: Study) -> None:
+def add_flow_map(
+    project: qgis.QgsProject, layers: list[Any], extent: qgis.QgsRectangle, study: Study
+) -> None:
     """On A4, lying. Positions are in mm."""
     layout = qgis.QgsPrintLayout(project)
     layout.initializeDefaults()
@@ -49,6 +51,18 @@ def add_flow_map(project: qgis.QgsProject, layers: list[Any], extent: qgis.QgsRe
     bar.setLinkedMap(view)
     bar.applyDefaultSize(qgis.QgsUnitTypes.DistanceUnit.DistanceKilometers)
     bar.setNumberOfSegmentsLeft(0)
-    note = tr("Adopted estimate: {}. Read these floods with their confidence limits and the report. Flood Envelope {}, {}.")
-    label(note.format(tr(METHODS[study.settings.adopted].label), study.about["version"], study.about["created"]), 8, 221, 178, 66, 22)
+    note = tr(
+        "Adopted estimate: {}. Read these floods with their confidence limits and the report. "
+        "Flood Envelope {}, {}."
+    )
+    label(
+        note.format(
+            tr(METHODS[study.settings.adopted].label), study.about["version"], study.about["created"]
+        ),
+        8,
+        221,
+        178,
+        66,
+        22,
+    )
     project.layoutManager().addLayout(layout)

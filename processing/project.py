@@ -9,7 +9,7 @@ from qgis import core as qgis
 from ..core.base.errors import FloodEnvelopeError
 from ..core.base.staging import staged
 from ..core.study.results import Study
-from ..core.study.store import PROJECT_FILE, RIVERS_FILE
+from ..core.study.store import PROJECT_FILE
 from .appearance import tr
 from .print_layout import add_flow_map
 from .styles import STYLES
@@ -20,10 +20,10 @@ SCOPE, KEY = "floodenvelope", "study"
 
 def study_sources(study: Study) -> list[tuple[str, str, str]]:
     """The source, name and style of each layer, from the top down."""
-    path, rivers = study.path.resolve(), study.folder.resolve() / RIVERS_FILE
+    path = study.path.resolve()
     found = [(f"{path}|layername=gauges", tr("Gauges"), "gauges")]
     if study.has_rivers:
-        found.append((f"{rivers}|layername=rivers", tr("River floods"), "rivers"))
+        found.append((f"{path}|layername=rivers", tr("River floods"), "rivers"))
     if study.tables["catchments"].frame["geometry"].notna().any():
         found.append((f"{path}|layername=catchments", tr("Catchments"), "catchments"))
     found.append((f"{path}|layername=quantiles", tr("Design floods"), "table"))
@@ -52,13 +52,19 @@ def add_study(project: qgis.QgsProject, study: Study) -> list[Any]:
             layer.reload()
             layer.triggerRepaint()
         else:
-            layer = qgis.QgsRasterLayer(source, name) if style == "relief" else qgis.QgsVectorLayer(source, name, "ogr")
+            layer = (
+                qgis.QgsRasterLayer(source, name)
+                if style == "relief"
+                else qgis.QgsVectorLayer(source, name, "ogr")
+            )
             if not layer.isValid():
                 continue
             STYLES[style](layer)
             if style != "relief":
                 layer.setReadOnly(True)  # an edit would put the layers at odds with each other
-            group = group or project.layerTreeRoot().insertGroup(0, tr("Flood study: {}").format(study.folder.resolve().name))
+            group = group or project.layerTreeRoot().insertGroup(
+                0, tr("Flood study: {}").format(study.folder.resolve().name)
+            )
             project.addMapLayer(layer, False)
             group.addLayer(layer).setExpanded(style != "relief")
         found.append(layer)

@@ -22,7 +22,9 @@ def algorithm_classes() -> list[type[Algorithm]]:
             found += [
                 value
                 for value in vars(module).values()
-                if isinstance(value, type) and issubclass(value, Algorithm) and value.__module__ == module.__name__
+                if isinstance(value, type)
+                and issubclass(value, Algorithm)
+                and value.__module__ == module.__name__
             ]
     return found
 

@@ -21,12 +21,18 @@ BLUES = ("#8ec3e3", "#549fd0", "#2c7ab9", "#12559c", "#0a2f6b")
 def _rules(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
     root = qgis.QgsRuleBasedRenderer.Rule(None)
     for label, condition, symbol in rules:
-        root.appendChild(qgis.QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label, elseRule=condition == "ELSE"))
+        root.appendChild(
+            qgis.QgsRuleBasedRenderer.Rule(
+                symbol, filterExp=condition, label=label, elseRule=condition == "ELSE"
+            )
+        )
     layer.setRenderer(qgis.QgsRuleBasedRenderer(root))
 
 
 def _marker(colour: str, shape: str = "circle", size: float = 2.8) -> Any:
-    return qgis.QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), "outline_color": "white", "outline_width": "0.35"})
+    return qgis.QgsMarkerSymbol.createSimple(
+        {"name": shape, "color": colour, "size": str(size), "outline_color": "white", "outline_width": "0.35"}
+    )
 
 
 def gauges(layer: Any) -> None:
@@ -35,7 +41,11 @@ def gauges(layer: Any) -> None:
     if "membership" in layer.fields().names():
         rules = [
             (tr("Member of groups"), f"status = '{OK}' AND membership = '{OK}'", _marker(BLUE)),
-            (tr("Estimated, but no member"), f"status = '{OK}' AND membership <> '{OK}'", _marker(ORANGE, "square", 2.5)),
+            (
+                tr("Estimated, but no member"),
+                f"status = '{OK}' AND membership <> '{OK}'",
+                _marker(ORANGE, "square", 2.5),
+            ),
         ]
     else:
         rules = [(tr("With a result"), f"status = '{OK}'", _marker(BLUE))]
@@ -54,9 +64,22 @@ def gauges(layer: Any) -> None:
 
 def catchments(layer: Any) -> None:
     def outline(colour: str, dash: str, alpha: int) -> Any:
-        return qgis.QgsFillSymbol.createSimple({"color": f"0,114,178,{alpha}", "outline_color": colour, "outline_width": "0.2", "outline_style": dash})
+        return qgis.QgsFillSymbol.createSimple(
+            {
+                "color": f"0,114,178,{alpha}",
+                "outline_color": colour,
+                "outline_width": "0.2",
+                "outline_style": dash,
+            }
+        )
 
-    _rules(layer, [(tr("Sound"), f"status = '{OK}'", outline("#4d6a7c", "solid", 10)), (tr("Flagged"), "ELSE", outline(RED, "dash", 0))])
+    _rules(
+        layer,
+        [
+            (tr("Sound"), f"status = '{OK}'", outline("#4d6a7c", "solid", 10)),
+            (tr("Flagged"), "ELSE", outline(RED, "dash", 0)),
+        ],
+    )
 
 
 def rivers(layer: Any) -> None:
@@ -69,9 +92,27 @@ def rivers(layer: Any) -> None:
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
         span = f"{number(low, 1)} – {number(high, 1)}" if high < np.inf else f"> {number(low, 1)}"
-        line = qgis.QgsLineSymbol.createSimple({"color": BLUES[rank], "width": str(0.3 + 0.25 * rank), "capstyle": "round", "joinstyle": "round"})
-        rules.append((f"Q{column[2:].replace('_', '.')}: {span} m³/s", f"{column} >= {low!r} AND {column} < {min(high, 1e30)!r}", line))
-    _rules(layer, [*rules, (tr("No estimate"), "ELSE", qgis.QgsLineSymbol.createSimple({"color": "#8a8a8a", "line_style": "dot"}))])
+        line = qgis.QgsLineSymbol.createSimple(
+            {"color": BLUES[rank], "width": str(0.3 + 0.25 * rank), "capstyle": "round", "joinstyle": "round"}
+        )
+        rules.append(
+            (
+                f"Q{column[2:].replace('_', '.')}: {span} m³/s",
+                f"{column} >= {low!r} AND {column} < {min(high, 1e30)!r}",
+                line,
+            )
+        )
+    _rules(
+        layer,
+        [
+            *rules,
+            (
+                tr("No estimate"),
+                "ELSE",
+                qgis.QgsLineSymbol.createSimple({"color": "#8a8a8a", "line_style": "dot"}),
+            ),
+        ],
+    )
 
 
 def relief(layer: Any) -> None:
@@ -88,10 +129,17 @@ def _ramp(layer: Any, logarithmic: bool) -> None:
     low, high = found.minimumValue, found.maximumValue
     if not low < high:
         return
-    steps = np.geomspace(max(low, high / 1e4), high, 5) if logarithmic and high > 0 else np.linspace(low, high, 5)
+    steps = (
+        np.geomspace(max(low, high / 1e4), high, 5) if logarithmic and high > 0 else np.linspace(low, high, 5)
+    )
     colours = ("#f7fbff", *BLUES[1:]) if low < high / 1e4 or not logarithmic else BLUES
     ramp, shader = qgis.QgsColorRampShader(low, high), qgis.QgsRasterShader()
-    ramp.setColorRampItemList([qgis.QgsColorRampShader.ColorRampItem(float(step), QColor(colour), number(step)) for step, colour in zip(steps, colours)])
+    ramp.setColorRampItemList(
+        [
+            qgis.QgsColorRampShader.ColorRampItem(float(step), QColor(colour), number(step))
+            for step, colour in zip(steps, colours)
+        ]
+    )
     shader.setRasterShaderFunction(ramp)
     renderer = qgis.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
     renderer.setClassificationMin(low)
@@ -101,7 +149,10 @@ def _ramp(layer: Any, logarithmic: bool) -> None:
 
 def directions(layer: Any) -> None:
     names = ("East", "South-east", "South", "South-west", "West", "North-west", "North", "North-east")
-    classes = [qgis.QgsPalettedRasterRenderer.Class(2**step, QColor.fromHsv(45 * step, 120, 230), tr(name)) for step, name in enumerate(names)]
+    classes = [
+        qgis.QgsPalettedRasterRenderer.Class(2**step, QColor.fromHsv(45 * step, 120, 230), tr(name))
+        for step, name in enumerate(names)
+    ]
     classes.append(qgis.QgsPalettedRasterRenderer.Class(0, QColor("black"), tr("Outlet")))
     layer.setRenderer(qgis.QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
@@ -114,6 +165,7 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "directions": directions,
     "amount": lambda layer: _ramp(layer, False),
     "flow": lambda layer: _ramp(layer, True),
-    "points": lambda layer: layer.isSpatial() and layer.setRenderer(qgis.QgsSingleSymbolRenderer(_marker(BLUE))),
+    "points": lambda layer: layer.isSpatial()
+    and layer.setRenderer(qgis.QgsSingleSymbolRenderer(_marker(BLUE))),
     "table": lambda layer: None,
 }

@@ -8,11 +8,21 @@ from floodenvelope.core.study.demo import run_example
 from floodenvelope.core.validation.example import Example
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("quick")
 
-# The tests in ui run inside the QGIS desktop, which tools/desktop.py starts. Those in processing need its libraries.
-collect_ignore = ["ui"] * (not os.environ.get("FLOODENVELOPE_DESKTOP")) + ["processing"] * (find_spec("qgis") is None)
+# The tests in ui run inside the QGIS desktop, which tools/desktop.py starts. Those in processing need its
+# libraries.
+collect_ignore = ["ui"] * (not os.environ.get("FLOODENVELOPE_DESKTOP")) + ["processing"] * (
+    find_spec("qgis") is None
+)
 
 
 @pytest.fixture(scope="session")

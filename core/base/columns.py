@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,15 @@ def quantile_column(period: float, prefix: str = "q") -> str:
 
 def quantile_columns(periods: Iterable[float]) -> list[str]:
     return [quantile_column(period) + end for period in periods for end in ("", "_lo", "_hi")]
+
+
+def periods_of(table: Any) -> tuple[float, ...]:
+    """The return periods of a `Table`'s quantile columns."""
+    found = (re.fullmatch(r"q_(\d+(?:_\d+)?)", str(column)) for column in table.frame)
+    periods = sorted(float(match[1].replace("_", ".")) for match in found if match)
+    if not periods:
+        raise InputError(f"{table.source} has no columns of floods, such as q_100.")
+    return tuple(periods)
 
 
 def quantile_cells(
@@ -43,7 +53,7 @@ def split_list(text: str | None) -> list[str]:
 
 
 def parse_return_periods(periods: str | Iterable[float]) -> tuple[float, ...]:
-    items = split_list(periods) if isinstance(periods, str) else list(periods)
+    items: list[Any] = split_list(periods) if isinstance(periods, str) else list(periods)
     try:
         numbers = sorted({float(item) for item in items})
     except ValueError:

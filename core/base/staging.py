@@ -32,7 +32,8 @@ def staged(folder: PathLike) -> Iterator[Path]:
             _swap(new, old, target)
     except OSError as error:
         raise FloodEnvelopeError(
-            f"The results could not be written to {target}: {error.strerror or error}. Close any program that "
+            f"The results could not be written to {target}: {error.strerror or error}. "
+            "Close any program that "
             "has its files open, check the free disk space, or choose another folder."
         ) from None
     finally:
@@ -72,7 +73,10 @@ def _swap(new: Path, old: Path, target: Path) -> None:
 
 
 def _replace(new: Path, old: Path) -> bool:
-    """Whether the file was moved. Windows lets nobody replace a GeoPackage that QGIS has open, so that is refilled."""
+    """Whether the file was moved.
+
+    Windows lets nobody replace a GeoPackage that QGIS has open, so that is refilled.
+    """
     try:
         os.replace(new, old)
     except PermissionError as refusal:

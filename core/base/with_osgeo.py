@@ -60,14 +60,13 @@ def describe(path: str) -> tuple:
         dataset = _open(path, gdal.OF_RASTER)
         band = dataset.GetRasterBand(1)
         shape = dataset.RasterYSize, dataset.RasterXSize
-        found = (
+        return (
             dataset.GetGeoTransform(),
             shape,
             dataset.GetProjection(),
             band.GetScale() or 1,
             band.GetOffset() or 0,
         )
-    return found
 
 
 def read_band(
@@ -98,8 +97,7 @@ def write_band(path: str, values: np.ndarray, transform: tuple, crs: str | None,
 def layer_names(path: str) -> list[str]:
     with _checked():
         dataset = _open(path, gdal.OF_VECTOR)
-        names = [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
-    return names
+        return [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
 
 
 def read_layer(path: str, name: str | None) -> tuple[pd.DataFrame, str | None, str | None]:

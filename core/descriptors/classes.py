@@ -29,14 +29,18 @@ MOST_CLASSES = 255
 
 
 def read_classes(source: PathLike | Table | dict[str, list[str]] | None) -> dict[str, list[str]]:
-    """The codes of each fraction, from a preset's name or a table of `code` and `name`. A code may have several."""
+    """The codes of each fraction, from a preset's name or a table of `code` and `name`.
+
+    A code may have several.
+    """
     if isinstance(source, dict) or not source:
         return source or {}  # type: ignore[return-value]
     if isinstance(source, str) and source.lower() in PRESETS:
         source = PRESET_FOLDER / f"{source.lower()}.csv"
     if not isinstance(source, Table) and not Path(str(source).partition("|")[0]).exists():
         raise InputError(f"'{source}' is neither a class table's file nor a preset ({', '.join(PRESETS)}).")
-    table, classes = read_table(source), {}
+    table = read_table(source)
+    classes: dict[str, list[str]] = {}
     label = next(
         (
             column
@@ -58,7 +62,10 @@ def read_classes(source: PathLike | Table | dict[str, list[str]] | None) -> dict
 
 @dataclass(frozen=True)
 class ClassMap:
-    """A categorical raster, or polygons with their code in `field`. Without `classes`, each code is `prefix_code`."""
+    """A categorical raster, or polygons with their code in `field`.
+
+    Without `classes`, each code is `prefix_code`.
+    """
 
     source: AnyRaster | Table
     classes: dict[str, list[str]]
@@ -69,10 +76,10 @@ class ClassMap:
     def name(self) -> str:
         return getattr(self.source, "name", None) or self.source.source  # type: ignore[union-attr]
 
-    def fractions(self, zones: Zones, outlines: Sequence[Any], progress: Progress) -> pd.DataFrame:
+    def fractions(self, zones: Zones, progress: Progress) -> pd.DataFrame:
         """Shares, from 0 to 1, of the part of each zone that has a class, and that part as `coverage`."""
         if isinstance(self.source, Table):
-            by_code = self._of_polygons(self.source, outlines, zones.crs, progress)
+            by_code = self._of_polygons(self.source, zones.outlines(), zones.crs, progress)
         else:
             by_code = zonal_statistics(zones, self.source, self._masks, progress)
         coverage = by_code.pop("coverage")
@@ -88,7 +95,8 @@ class ClassMap:
         unknown = [code for code in by_code if not any(code in codes for codes in self.classes.values())]
         if unknown:
             progress.warn(
-                f"{self.name}: code {listing(unknown)} is not in the class table, and counts towards no fraction. Is it the right table?"
+                f"{self.name}: code {listing(unknown)} is not in the class table, and counts towards no "
+                "fraction. Is it the right table?"
             )
         grouped = {
             name: by_code[[code for code in by_code if code in codes]].sum(axis=1).where(coverage > 0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -55,11 +54,14 @@ class Sources:
 
 @dataclass(frozen=True)
 class Described:
-    """`values` has the descriptors, `extras` the rest (extremes and coverages), `notes` a text for each zone."""
+    """`values` has the descriptors, `extras` the rest (extremes and coverages), `notes` a text for each
+    zone.
+    """
 
     values: pd.DataFrame
     extras: pd.DataFrame
     notes: list[str]
+    coverages: dict[str, str]  # the column of `extras` for each descriptor
 
 
 def percent_slope(dem: Raster) -> np.ndarray:
@@ -74,14 +76,14 @@ def percent_slope(dem: Raster) -> np.ndarray:
 
 
 def describe(
-    outlines: Sequence[Any],
-    crs: str | None,
+    zones: Zones,
     areas: np.ndarray,
     sources: Sources,
     progress: Progress,
     least_coverage: float = LEAST_COVERAGE,
+    allow_empty: bool = False,
 ) -> Described:
-    zones, parts = Zones.of(outlines, crs), []
+    parts: list[tuple[str, str, pd.DataFrame]] = []
     jobs: list[Any] = [*([sources.dem] if sources.dem else []), *sources.class_maps, *sources.rasters]
     taken = set(RESERVED)
     for index, job in enumerate(jobs):
@@ -90,7 +92,7 @@ def describe(
             label, table = "elev", _terrain(zones, job, areas, stage)
         else:
             if isinstance(job, ClassMap):
-                label, table = job.prefix, job.fractions(zones, outlines, stage)
+                label, table = job.prefix, job.fractions(zones, stage)
             else:
                 label = _free_name(safe_name(Path(job.name).stem), taken)
                 table = zonal_statistics(zones, job, _values_of(label, stage), stage).reindex(
@@ -99,11 +101,11 @@ def describe(
             table = table.rename(columns={name: _free_name(name, taken) for name in table})
         taken.update(set(table) - {"coverage"})
         parts.append((label, getattr(job, "name", None) or job.source, table))
-    values, notes = [pd.DataFrame(index=range(len(outlines)))], [""] * len(outlines)
-    present = np.array([not outline.is_empty for outline in outlines], dtype=bool)
+    values, notes = [pd.DataFrame(index=range(len(areas)))], [""] * len(areas)
+    present = np.array([bool(rings) for rings in zones.rings], dtype=bool)
     for label, source, table in parts:
         coverage = table.pop("coverage").where(present)
-        if present.any() and not coverage.max() > 0:
+        if present.any() and not coverage.max() > 0 and not allow_empty:
             raise InputError(
                 f"{source} has no data in any catchment. Check its extent and coordinate system."
             )
@@ -124,7 +126,12 @@ def describe(
         for name in frame
         if name.endswith("_coverage") or name in ("elev_min", "elev_max", "impermeable_area_km2")
     ]
-    return Described(frame.drop(columns=extras), frame[extras], notes)
+    return Described(
+        frame.drop(columns=extras),
+        frame[extras],
+        notes,
+        {name: f"{label}_coverage" for label, _, table in parts for name in table},
+    )
 
 
 def _free_name(name: str, taken: set[str]) -> str:
@@ -153,7 +160,8 @@ def _values_of(name: str, progress: Progress) -> Layers:
         fill = np.isin(strip.values, FILL_CODES) | (np.abs(strip.values) > 1e19)
         if fill.any():
             progress.warn(
-                f"{strip.source} holds {strip.values[fill][0]:g}, which is treated as nodata. Declare the nodata value to confirm it."
+                f"{strip.source} holds {strip.values[fill][0]:g}, which is treated as nodata. "
+                "Declare the nodata value to confirm it."
             )
             strip.values[fill] = np.nan
         return [(name, strip.values)]
@@ -167,8 +175,12 @@ def describe_catchments(
     progress: Progress,
     use_flagged: bool = False,
     least_coverage: float = LEAST_COVERAGE,
+    allow_empty: bool = False,
 ) -> tuple[Table, list[str]]:
-    """The table with its descriptors, and their names. A catchment whose `status` is not `ok` gets none unless asked."""
+    """The table with its descriptors, and their names.
+
+    A catchment whose `status` is not `ok` gets none unless asked.
+    """
     frame = catchments.frame.reset_index(drop=True)
     if GEOMETRY not in frame or frame.empty:
         raise InputError(f"{catchments.source} has no polygons. Give the catchments' outlines.")
@@ -187,7 +199,7 @@ def describe_catchments(
         if measured
         else np.array([shapes.area_and_centroid(one, catchments.crs)[0] for one in outlines])
     )
-    found = describe(outlines, catchments.crs, areas, sources, progress, least_coverage)
+    found = describe(Zones.of(outlines, catchments.crs), areas, sources, progress, least_coverage, allow_empty)
     id_column = names.find(table, "id")
     ids = (
         cells.identifiers(table, id_column)
@@ -208,7 +220,7 @@ def describe_catchments(
     new["status"] = np.where(present, lacking, np.where(flagged, status, "it has no polygon")).astype(object)
     new["warning"] = pd.Series(
         [
-            join_notes(old, f"descriptors from a flagged catchment: {why}" * bool(flag), note)
+            join_notes(old, f"descriptors from a flagged catchment: {why}" if flag else "", note)
             for old, why, flag, note in zip(warning, status, flagged & present, found.notes)
         ],
         dtype=object,

@@ -31,7 +31,8 @@ def fit_variogram(points: np.ndarray, values: np.ndarray) -> Variogram:
     """Least squares on lags up to half the largest distance, weighted by their pairs over their distance."""
     if not FEWEST_POINTS <= len(values) <= MOST_POINTS:
         raise NoEstimate(
-            f"kriging needs {FEWEST_POINTS} to {MOST_POINTS:,} stations with a position and a value, not {len(values)}"
+            f"kriging needs {FEWEST_POINTS} to {MOST_POINTS:,} stations with a position and a value, not "
+            f"{len(values)}"
         )
     distance, semivariance = pdist(points), pdist(values[:, None], "sqeuclidean") / 2
     if not distance.max() > 0:
@@ -55,43 +56,60 @@ def fit_variogram(points: np.ndarray, values: np.ndarray) -> Variogram:
 
 @dataclass(frozen=True)
 class System:
-    """The kriging equations for observations with the given covariances, errors included."""
+    """The kriging equations for observations with the given covariances, errors included.
+
+    `drift` holds the terms of the mean, here and at each target. Left out, the mean is an unknown constant.
+    """
 
     covariance: np.ndarray
     values: np.ndarray
+    drift: np.ndarray | None = None
 
     @cached_property
     def _inverse(self) -> np.ndarray:
         count = len(self.values)
-        matrix = np.ones((count + 1, count + 1))
-        # The tiny ridge lets two observations share a place.
-        matrix[:count, :count], matrix[count, count] = self.covariance / self._unit + 1e-10 * np.eye(count), 0
+        sides = self._sides(self.covariance, self.drift)
+        matrix = np.vstack([sides, np.pad(sides[:, count:].T, ((0, 0), (0, sides.shape[1] - count)))])
+        matrix[range(count), range(count)] += 1e-10  # lets two observations share a place
         return np.linalg.inv(matrix)
 
     @cached_property
     def _unit(self) -> float:
         return float(self.covariance.diagonal().mean()) or 1.0
 
-    def _solved(self, towards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        sides = np.column_stack([towards / self._unit, np.ones(len(towards))])
-        return sides @ self._inverse, sides
+    def _sides(self, towards: np.ndarray, drift: np.ndarray | None) -> np.ndarray:
+        return np.column_stack([towards / self._unit, np.ones(len(towards)) if drift is None else drift])
 
-    def weights(self, towards: np.ndarray) -> np.ndarray:
+    @property
+    def precision(self) -> np.ndarray:
+        """The inverse covariance, less what the drift explains."""
+        return self._inverse[: len(self.values), : len(self.values)] / self._unit
+
+    def weights(self, towards: np.ndarray, drift: np.ndarray | None = None) -> np.ndarray:
         """`towards` has a row for each target, of its covariances with the observations."""
-        return self._solved(towards)[0][:, :-1]
+        return self._sides(towards, drift) @ self._inverse[:, : len(self.values)]
 
-    def estimate(self, towards: np.ndarray) -> np.ndarray:
-        dual = self._inverse[:, :-1] @ self.values
-        return towards @ dual[:-1] / self._unit + dual[-1]
+    def estimate(self, towards: np.ndarray, drift: np.ndarray | None = None) -> np.ndarray:
+        return self._sides(towards, drift) @ (self._inverse[:, : len(self.values)] @ self.values)
 
-    def variance(self, towards: np.ndarray, own: np.ndarray | float) -> np.ndarray:
-        solved, sides = self._solved(towards)
-        return np.maximum(own - self._unit * (solved * sides).sum(axis=1), 0)
+    def variance(
+        self, towards: np.ndarray, own: np.ndarray | float, drift: np.ndarray | None = None
+    ) -> np.ndarray:
+        sides = self._sides(towards, drift)
+        return np.maximum(own - self._unit * (sides @ self._inverse * sides).sum(axis=1), 0)
 
     def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Each observation's estimate from the others, and its error's variance (Dubrule, 1983)."""
-        diagonal = self._inverse.diagonal()[:-1]
-        return self.values - self._inverse[:-1, :-1] @ self.values / diagonal, self._unit / diagonal
+        variance = 1 / np.maximum(self.precision.diagonal(), 1e-12)
+        return self.values - self.precision @ self.values * variance, variance
+
+    def estimates_without(self, towards: np.ndarray, drift: np.ndarray | None = None) -> np.ndarray:
+        """By the observation that is left out, and target.
+
+        Leaving it out is putting its estimate in its place.
+        """
+        surprise = self.values - self.leave_one_out()[0]
+        return self.estimate(towards, drift) - surprise[:, None] * self.weights(towards, drift).T
 
 
 def point_system(points: np.ndarray, values: np.ndarray, variogram: Variogram) -> System:

@@ -33,16 +33,24 @@ class Rainfall:
 
 
 def rainfall_indices(
-    series: Sequence[Series], options: ReadOptions, progress: Progress, fewest_years: int = FEWEST_YEARS, known: Iterable[str] = ()
+    series: Sequence[Series],
+    options: ReadOptions,
+    progress: Progress,
+    fewest_years: int = FEWEST_YEARS,
+    known: Iterable[str] = (),
 ) -> Rainfall:
-    """Means are over complete years, with their few missing days filled by the year's mean. Maxima use every day."""
+    """Means are over complete years, with their few missing days filled by the year's mean.
+
+    Maxima use every day.
+    """
     by_station: dict[str, list[Series]] = {}
     spelling = match_ids([part.id for part in series], known, "The rainfall", progress)
     for part in series:
         by_station.setdefault(spelling[part.id], []).append(part)
     if not any(part.step == CONTINUOUS for part in series):
         raise InputError(
-            "The rainfall is not a daily series. Give a date for each row, and mm in a column for each station."
+            "The rainfall is not a daily series. Give a date for each row, and mm in a column for each "
+            "station."
         )
     rows, maxima = [], {1: [], 5: []}  # type: ignore[var-annotated]
     for station in progress.each(sorted(by_station, key=id_order)):
@@ -51,8 +59,8 @@ def rainfall_indices(
         days = calendar.days(daily.dates)
         problem = (
             daily.problem
-            or "no daily values" * (not len(days))
-            or "several values a day: give daily totals" * (len(np.unique(days)) < len(days))
+            or ("no daily values" if not len(days) else "")
+            or ("several values a day: give daily totals" if len(np.unique(days)) < len(days) else "")
         )
         if problem:
             rows.append({"id": station, "n_years": 0, "status": problem})
@@ -65,7 +73,12 @@ def rainfall_indices(
         for length, values in sums.items():
             has_value = ~np.isnan(values)
             totals = make_series(
-                station, daily.source, CONTINUOUS, values[has_value], dates[has_value], f"rainfall_{length}day"
+                station,
+                daily.source,
+                CONTINUOUS,
+                values[has_value],
+                dates[has_value],
+                f"rainfall_{length}day",
             )
             maxima[length].append(
                 annual_maxima(totals, options, replace(progress, on_warning=None, warnings=[]))

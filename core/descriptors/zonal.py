@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, Callable, Union
 
 import numpy as np
 import pandas as pd
+from shapely.geometry import MultiPolygon, Polygon
 
 from ..base import crs as systems
 from ..base import shapes
@@ -45,6 +47,13 @@ class Zones:
             ],
             crs,
         )
+
+    def outlines(self) -> list[Any]:
+        """Rings don't cross, so a place is inside where an odd number of them surround it."""
+        return [
+            reduce(lambda shape, ring: shape.symmetric_difference(Polygon(ring[0])), rings, MultiPolygon())
+            for rings in self.rings
+        ]
 
 
 @dataclass(frozen=True)
@@ -86,7 +95,10 @@ def covered_runs(zones: Zones, grid: Grid) -> Runs:
 
 
 def _cut(a0: np.ndarray, b0: np.ndarray, a1: np.ndarray, b1: np.ndarray, size: int) -> tuple[np.ndarray, ...]:
-    """Cut edges where coordinate a is whole. All that lies before 0 is cell -1, and beyond the grid cell `size`."""
+    """Cut edges where coordinate a is whole.
+
+    All that lies before 0 is cell -1, and beyond the grid cell `size`.
+    """
     low, high = np.minimum(a0, a1), np.maximum(a0, a1)
     first = np.clip(np.floor(low), -1, size).astype(np.int64)
     counts = np.maximum(np.clip(np.ceil(high) - 1, -1, size).astype(np.int64) - first, 0) + 1
@@ -102,7 +114,10 @@ def _cut(a0: np.ndarray, b0: np.ndarray, a1: np.ndarray, b1: np.ndarray, size: i
 def _runs(
     r0: np.ndarray, c0: np.ndarray, r1: np.ndarray, c1: np.ndarray, sign: np.ndarray, grid: Grid
 ) -> np.ndarray:
-    """Each piece of an edge covers all to its right, with a sign. Summed along a row, that leaves the polygon."""
+    """Each piece of an edge covers all to its right, with a sign.
+
+    Summed along a row, that leaves the polygon.
+    """
     edge, row, r0, c0, r1, c1 = _cut(r0, c0, r1, c1, grid.rows)
     inside = (row >= 0) & (row < grid.rows)
     piece, column, c0, r0, c1, r1 = _cut(c0[inside], r0[inside], c1[inside], r1[inside], grid.columns)
@@ -123,7 +138,9 @@ def _runs(
 def _strips(
     runs: Runs, raster: AnyRaster, progress: Progress
 ) -> Iterator[tuple[np.ndarray, Raster, np.ndarray]]:
-    """Bands of rows with a cell of margin: their runs from last to first, and the runs' limits within the band."""
+    """Bands of rows with a cell of margin: their runs from last to first, and the runs' limits within the
+    band.
+    """
     if not len(runs.row):
         return
     grid = raster.grid

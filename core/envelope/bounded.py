@@ -1,4 +1,6 @@
-"""A GEV that bends, at an inflection point, towards an upper bound (Guse and others, 2010, equations 5 to 7)."""
+"""A GEV that bends, at an inflection point, towards an upper bound (Guse and others, 2010, equations 5 to
+7).
+"""
 
 from __future__ import annotations
 
@@ -27,7 +29,8 @@ class MixedBounded:
             raise NoEstimate("the inflection point must be more than 1 year")
         if self.has_tail and not self.q_max > self.q_x:
             raise NoEstimate(
-                f"the upper bound ({self.q_max:.4g}) is not above the {self.inflection:g}-year flood ({self.q_x:.4g}): "
+                f"the upper bound ({self.q_max:.4g}) is not above the {self.inflection:g}-year flood "
+                f"({self.q_x:.4g}): "
                 "raise the bound or lower the inflection point"
             )
 
@@ -47,7 +50,9 @@ class MixedBounded:
 
     @property
     def _tail(self) -> np.ndarray:
-        """The tail as a GEV in the Gumbel variate beyond the inflection point, a form that cannot overflow."""
+        """The tail as a GEV in the Gumbel variate beyond the inflection point, a form that cannot
+        overflow.
+        """
         slope = self.gev[1] * np.exp(-self.gev[2] * self._y_x)
         return np.array([self.q_x, slope, slope / (self.q_max - self.q_x)])
 

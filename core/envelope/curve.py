@@ -24,7 +24,10 @@ def envelope_flood(slope: Any, intercept: Any, area: Any) -> Any:
 
 
 def regression_slopes(area: np.ndarray, floods: np.ndarray, used: np.ndarray | None = None) -> np.ndarray:
-    """Of ln(flood / A) on ln A, along the last axis, among the sites `used`. NaN where their areas are equal."""
+    """Of ln(flood / A) on ln A, along the last axis, among the sites `used`.
+
+    NaN where their areas are equal.
+    """
     x = np.log(area)
     weights = np.ones(len(x)) if used is None else used
     centred = (x - (weights * x).sum(axis=-1, keepdims=True) / weights.sum(axis=-1, keepdims=True)) * weights
@@ -38,7 +41,9 @@ def heights(area: np.ndarray, floods: np.ndarray, slope: Any) -> np.ndarray:
 
 
 def fit_envelope(area: np.ndarray, index: np.ndarray, record: np.ndarray) -> tuple[Envelope, int]:
-    """The regression of the index floods, shifted up to the floods of record, and the site that governs it."""
+    """The regression of the index floods, shifted up to the floods of record, and the site that governs
+    it.
+    """
     slope = float(regression_slopes(area, index))
     if np.isnan(slope):
         raise NoEstimate("the members' areas are all equal, so the curve has no slope")

@@ -16,7 +16,8 @@ from .curve import Envelope, fit_envelope
 
 CURVES = ("gaume", "francou_rodier", "fitted", "custom", "column")
 DEFAULT_BOUND_NOTE = (
-    "The upper bound is the default, Gaume and others' (2009) envelope of Mediterranean flash floods in small "
+    "The upper bound is the default, Gaume and others' (2009) envelope of Mediterranean flash floods in "
+    "small "
     "catchments. It lies far above the floods of most regions: choose a bound for yours."
 )
 
@@ -61,17 +62,21 @@ def empirical_bounds(network: Network, choice: BoundChoice, progress: Progress) 
         floods = network.descriptors([choice.column], progress).to_numpy()[:, 0] * choice.factor
         bounds = Bounds(
             np.where(floods > 0, floods, np.nan),
-            f"column {choice.column}" + f" × {choice.factor:g}" * (choice.factor != 1),
+            f"column {choice.column}" + (f" × {choice.factor:g}" if choice.factor != 1 else ""),
         )
     else:
         base, name = _curve(network, choice)
         curve = Envelope(base.slope, base.intercept + np.log(choice.factor))
-        source = f"{name}{f' × {choice.factor:g}' * (choice.factor != 1)}: Q/A = {np.exp(curve.intercept):.4g} A^{curve.slope:.3g}"
+        source = (
+            f"{name}{f' × {choice.factor:g}' * (choice.factor != 1)}: "
+            f"Q/A = {np.exp(curve.intercept):.4g} A^{curve.slope:.3g}"
+        )
         bounds = Bounds(curve.flood(network.area), source, curve)
     exceeded = np.flatnonzero(exceeds(network.sites.record, bounds.floods))
     if len(exceeded):
         progress.warn(
-            f"An observed flood exceeds the envelope ({bounds.source}) at gauge {listing(network.ids[site] for site in exceeded)}."
+            f"An observed flood exceeds the envelope ({bounds.source}) at gauge "
+            f"{listing(network.ids[site] for site in exceeded)}."
         )
     return bounds
 
@@ -118,7 +123,7 @@ def bounds_frame(network: Network, bounds: Bounds) -> pd.DataFrame:
             OK if bound > 0 else "no catchment area" if bounds.curve else f"no value in {bounds.source}"
         )
         rows.append(
-            {**row, "warning": "an observed flood exceeds the envelope" * bool(exceeds(record, bound))}
+            {**row, "warning": "an observed flood exceeds the envelope" if exceeds(record, bound) else ""}
         )
     return result_frame(
         rows,

@@ -1,4 +1,6 @@
-"""Design floods from a gauge's record, its PRECs and an upper bound (Guse and others, 2010, sections 3.3 to 4.3)."""
+"""Design floods from a gauge's record, its PRECs and an upper bound (Guse and others, 2010, sections 3.3 to
+4.3).
+"""
 
 from __future__ import annotations
 
@@ -76,7 +78,9 @@ class MixedSettings:
 
 @dataclass(frozen=True)
 class MixedFit:
-    """`gevs` are the 5, 50 and 95 % fits from the selection of PREC values, and `precs` the rows that passed."""
+    """`gevs` are the 5, 50 and 95 % fits from the selection of PREC values, and `precs` the rows that
+    passed.
+    """
 
     site: int
     gevs: np.ndarray
@@ -86,7 +90,9 @@ class MixedFit:
 
 
 def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.DataFrame:
-    """A user's table of PREC quantiles: `id`, `q_prec`, `t_prec`, and any `group_id`, `loo_error` and `status`."""
+    """A user's table of PREC quantiles: `id`, `q_prec`, `t_prec`, and any `group_id`, `loo_error` and
+    `status`.
+    """
     ids = cells.identifiers(table, names.require(table, "id"))
     spelling = match_ids(ids, known, table.source, progress)
     frame = pd.DataFrame(
@@ -104,7 +110,8 @@ def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.Dat
     broken = ~((frame["q_prec"] > 0) & (frame["t_prec"] >= 2)).to_numpy() & np.isin(status, ("", OK))
     if broken.any():
         progress.warn(
-            f"{table.source}, row {listing(table.frame.index[broken])}: left out, since q_prec must be above 0 and t_prec at least 2."
+            f"{table.source}, row {listing(table.frame.index[broken])}: "
+            "left out, since q_prec must be above 0 and t_prec at least 2."
         )
     frame["status"] = np.where(
         broken, "its PREC rows have no usable q_prec and t_prec", np.where(status == "", OK, status)
@@ -118,7 +125,9 @@ def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.Dat
 
 @dataclass(frozen=True)
 class MixedMethod:
-    """`precs` has a row for each gauge and PREC. `members` of their groups let the bootstrap redraw the curves."""
+    """`precs` has a row for each gauge and PREC. `members` of their groups let the bootstrap redraw the
+    curves.
+    """
 
     network: Network
     precs: pd.DataFrame
@@ -153,10 +162,11 @@ class MixedMethod:
             short_record_note(int(self.network.sites.n[site]))
             if self.network.sites.n[site]
             else "ungauged: built on the index flood",
-            f"the synthetic series is {100 * misfit:.1f} % off the at-site GEV" * (misfit > AGREEMENT),
-            "years of zero flow are fitted with the rest" * (zeros > 0),
+            f"the synthetic series is {100 * misfit:.1f} % off the at-site GEV" if misfit > AGREEMENT else "",
+            "years of zero flow are fitted with the rest" if zeros > 0 else "",
             "its own GEV's upper bound lies below an observed flood"
-            * bool(gevs[1, 2] > 0 and gevs[1, 0] + gevs[1, 1] / gevs[1, 2] < self.network.sites.record[site]),
+            if gevs[1, 2] > 0 and gevs[1, 0] + gevs[1, 1] / gevs[1, 2] < self.network.sites.record[site]
+            else "",
             self.network.records.kind_note(gauge),
         )
         return MixedFit(site, gevs, precs, filtered, warning)
@@ -167,13 +177,13 @@ class MixedMethod:
         floods: np.ndarray,
         precs: pd.DataFrame,
         repeats: int,
-        random: np.random.Generator,
+        rng: np.random.Generator,
     ) -> tuple[np.ndarray, float]:
         if self.span is None or not np.isfinite(gev).all():
             raise NoEstimate("no GEV fits the record")
-        series, misfit = synthetic_series(gev, self.span, random)
+        series, misfit = synthetic_series(gev, self.span, rng)
         gevs = with_precs(
-            series, floods, precs["t_prec"].to_numpy(), self.span, random, repeats, self.settings.target
+            series, floods, precs["t_prec"].to_numpy(), self.span, rng, repeats, self.settings.target
         )
         if not np.isfinite(gevs).all():
             raise NoEstimate("no GEV fits the series with its PREC values")
@@ -204,14 +214,17 @@ class MixedMethod:
             raise NoEstimate(f"no upper bound from {self.bounds.source}")
         if exceeds(record, bound):
             raise NoEstimate(
-                f"the upper bound ({bound:.4g}) lies below an observed flood ({record:.4g}): choose a higher one"
+                f"the upper bound ({bound:.4g}) lies below an observed flood ({record:.4g}): "
+                "choose a higher one"
             )
         return MixedBounded(fit.gevs[1], self.settings.inflection, bound)
 
     def rows(
         self, site: int, flood: float = np.nan, gev: np.ndarray | None = None
     ) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The GEV with PREC quantiles, and the mixed bounded distribution with the return period of `flood`."""
+        """The GEV with PREC quantiles, and the mixed bounded distribution with the return period of
+        `flood`.
+        """
         periods = self.settings.periods
         shared: dict[str, Any] = {
             "id": self.network.ids[site],
@@ -258,8 +271,8 @@ class MixedMethod:
         bounded.update(zip(("xi_bound", "alpha_bound", "k_bound"), mixed.tail_parameters))
         period = mixed.return_periods([flood])[0]
         notes = (
-            "the GEV's own bound is lower, so it is kept as it is" * (not mixed.has_tail),
-            "the flood is at or above the bound" * bool(np.isinf(period)),
+            "the GEV's own bound is lower, so it is kept as it is" if not mixed.has_tail else "",
+            "the flood is at or above the bound" if np.isinf(period) else "",
         )
         return informed, {
             **bounded,
@@ -272,7 +285,9 @@ class MixedMethod:
     def _bounded(
         gevs: np.ndarray, inflection: float, bound: float, periods: Sequence[float], capped: bool = False
     ) -> np.ndarray:
-        """A GEV that passes the bound before the inflection point gives NaN or, if `capped`, stops at the bound."""
+        """A GEV that passes the bound before the inflection point gives NaN or, if `capped`, stops at the
+        bound.
+        """
         curves = np.minimum(gev_quantile(non_exceedance(periods), gevs), bound) * (1 if capped else np.nan)
         for curve, gev in zip(curves, gevs):
             with suppress(NoEstimate):
@@ -280,7 +295,9 @@ class MixedMethod:
         return curves
 
     def _effects(self, fit: MixedFit) -> dict[str, float]:
-        """Thesis, equations 4.7 to 4.9: each choice's relative effect at the target period, averaged over the other two's."""
+        """Thesis, equations 4.7 to 4.9: each choice's relative effect at the target period, averaged over the
+        other two's.
+        """
         far, settings = self.bounds.floods[fit.site], self.settings
         near = self.nearer.floods[fit.site] if self.nearer else far * NEARER_SHARE
         inflections = sorted(
@@ -301,7 +318,10 @@ class MixedMethod:
         return found
 
     def resampled(self, fit: MixedFit) -> tuple[np.ndarray, str]:
-        """The median GEV of each bootstrap over years. A year is drawn for all gauges at once; T stays as it is."""
+        """The median GEV of each bootstrap over years.
+
+        A year is drawn for all gauges at once; T stays as it is.
+        """
         network, count = self.network, self.settings.bootstrap
         years = len(network.records.years)
         times = generator(self.settings.seed, "years").multinomial(years, np.full(years, 1 / years), count)
@@ -324,7 +344,7 @@ class MixedMethod:
                 floods[:, column] = envelope_flood(
                     slopes, heights(area, records[:, rows], slopes).max(axis=1), network.area[fit.site]
                 )
-        own, random = (
+        own, rng = (
             network.values[fit.site],
             generator(self.settings.seed, "mixed limits", network.ids[fit.site]),
         )
@@ -334,11 +354,11 @@ class MixedMethod:
             with suppress(NoEstimate):
                 if len(sample) >= 5:
                     gev[:] = self._informed(
-                        gev_fit(sample_lmoments(sample)), redrawn, fit.precs, BOOTSTRAP_REPEATS, random
+                        gev_fit(sample_lmoments(sample)), redrawn, fit.precs, BOOTSTRAP_REPEATS, rng
                     )[0][1]
-        return gevs, "the limits take the PRECs as exact: give GROUPS to redraw them" * any(
+        return gevs, "the limits take the PRECs as exact: give GROUPS to redraw them" if any(
             members is None for members in groups
-        )
+        ) else ""
 
     def frame(self, rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
         periods = self.settings.periods

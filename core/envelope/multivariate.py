@@ -43,7 +43,10 @@ class Basins:
 
 @dataclass(frozen=True)
 class MultivariateEnvelope:
-    """ln(mean) = constant + sum of exponent × ln(descriptor). The envelope has `intercept` for the constant."""
+    """ln(mean) = constant + sum of exponent × ln(descriptor).
+
+    The envelope has `intercept` for the constant.
+    """
 
     names: tuple[str, ...]
     constant: float
@@ -72,7 +75,9 @@ def choose_descriptors(basins: Basins) -> tuple[str, ...]:
 
 
 def fit_multivariate(basins: Basins, names: Sequence[str], fit: str = "flows") -> MultivariateEnvelope:
-    """Least squares weighted by record length: on the flows themselves, as the paper did, or on their logarithms."""
+    """Least squares weighted by record length: on the flows themselves, as the paper did, or on their
+    logarithms.
+    """
     coefficients = linear_fit(basins.logs, np.log(basins.mean), names, basins.years).coefficients
     rows = design(basins.logs, names)
     if choose(fit, FITS, "kind of fit") == "flows":

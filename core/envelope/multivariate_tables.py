@@ -84,7 +84,12 @@ class MultivariateResult:
 
 
 def summary_network(
-    gauges: Table, progress: Progress, mean: str = "", record: str = "", years: str = "", required: bool = True
+    gauges: Table,
+    progress: Progress,
+    mean: str = "",
+    record: str = "",
+    years: str = "",
+    required: bool = True,
 ) -> Network:
     """A network whose sites know only what the gauge table's columns say. Without years, all weigh alike."""
     found = {}
@@ -96,13 +101,19 @@ def summary_network(
             found[role] = descriptor(gauges, column, None, progress)
     if required and "record" not in found:
         raise InputError(
-            f"Give MAXIMA, or name the column of {gauges.source} that holds the floods of record (RECORD_FIELD)."
+            f"Give MAXIMA, or name the column of {gauges.source} that holds the floods of record "
+            "(RECORD_FIELD)."
         )
     network = Network.join(gauges, Records.from_matrix([], np.zeros(0, dtype=int), np.zeros((0, 0))))
     n = np.nan_to_num(found.get("years", np.ones(len(network.ids)))).astype(int)
     return replace(
         network,
-        sites=replace(network.sites, n=n, mean=found.get("mean", network.sites.mean), record=found.get("record", network.sites.record)),
+        sites=replace(
+            network.sites,
+            n=n,
+            mean=found.get("mean", network.sites.mean),
+            record=found.get("record", network.sites.record),
+        ),
     )
 
 
@@ -129,7 +140,7 @@ def multivariate_envelope(
         descriptors = descriptors.drop(columns=name)
     logs = np.log(descriptors.where(descriptors > 0))
     lacking = [
-        f"no value above 0 for {listing(logs.columns[gaps])}" * bool(gaps.any())
+        f"no value above 0 for {listing(logs.columns[gaps])}" if gaps.any() else ""
         for gaps in logs.isna().to_numpy()
     ]
     known = (sites.mean > 0) & (sites.record >= sites.mean) & (sites.n > 0)
@@ -141,7 +152,8 @@ def multivariate_envelope(
     members = np.flatnonzero([not (first or second) for first, second in zip(unknown, lacking)])
     if len(members) < 4 or logs.columns.empty:
         raise InputError(
-            f"Only {len(members)} gauges have a mean flood, a flood of record and descriptors above 0. At least 4 are needed."
+            f"Only {len(members)} gauges have a mean flood, a flood of record and descriptors above 0. "
+            "At least 4 are needed."
         )
     basins = Basins(
         tuple(network.ids[site] for site in members),
@@ -212,9 +224,9 @@ def multivariate_envelope(
     outside = ((logs[low.index] < low) | (logs[low.index] > high)).any(axis=1)
     for cells, gap, other, beyond in zip(rows, lacking, unknown, outside):
         cells["status"] = OK if cells["q_envelope"] > 0 else gap
-        cells["warning"] = f"not in the fit: {other or gap}" * bool(
-            other or gap
-        ) + "; outside the range of the fit" * bool(beyond)
+        cells["warning"] = (f"not in the fit: {other or gap}" if other or gap else "") + (
+            "; outside the range of the fit" if beyond else ""
+        )
     extra = [name for name in row if name.startswith(("coef_", "rmse_", "bias_"))]
     summary = result_frame(
         [row],
@@ -226,7 +238,9 @@ def multivariate_envelope(
 
 
 def _compare(method: PrecMethod, prec: Prec, table: pd.DataFrame) -> None:
-    """The truth is the site's mean times the whole group's growth curve, at the T of the envelope without it."""
+    """The truth is the site's mean times the whole group's growth curve, at the T of the envelope without
+    it.
+    """
     sites, members = method.network.sites, prec.members
     rows = pd.DataFrame(method.at_sites(prec, members.tolist()), index=members)
     others = gev_fit(np.array([sites.regional(members[members != site]) for site in members]))

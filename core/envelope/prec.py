@@ -108,8 +108,8 @@ class PrecMethod:
         return [
             problem
             or own
-            or "no catchment area" * bool(np.isnan(area))
-            or "no centroid or position" * bool(needs_place and np.isnan(place).any())
+            or ("no catchment area" if np.isnan(area) else "")
+            or ("no centroid or position" if needs_place and np.isnan(place).any() else "")
             for problem, own, area, place in zip(
                 network.sites.problems, network.gauges.frame["problem"], network.area, network.places
             )
@@ -151,7 +151,10 @@ class PrecMethod:
         )
 
     def at_sites(self, prec: Prec, served: Sequence[int]) -> list[dict[str, Any]]:
-        """Q and T for each site, and the error of equation 2.8. To a site that is no member, the curve is as it is."""
+        """Q and T for each site, and the error of equation 2.8.
+
+        To a site that is no member, the curve is as it is.
+        """
         sites, area = self.network.sites, self.network.area[list(served)]
         whole = prec.curve.slope, prec.curve.intercept, prec.period
         slopes, intercepts, periods = (
@@ -280,7 +283,7 @@ def prec_tables(
             note = join_notes(
                 prec.warning,
                 group.warning,
-                f"the group is {verdict(h1)} (H1 = {h1:.1f})" * bool(h1 >= H_LIMIT),
+                f"the group is {verdict(h1)} (H1 = {h1:.1f})" if h1 >= H_LIMIT else "",
             )
             curves.append({**row, **method.curve_cells(prec), **method.detail_cells(prec), "warning": note})
             sites += [

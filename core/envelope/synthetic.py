@@ -26,7 +26,8 @@ class PeriodRange:
     def __post_init__(self) -> None:
         if not 2 <= self.lower <= self.upper <= LONGEST_SERIES:
             raise NoEstimate(
-                f"the PRECs' return periods ({self.lower:g} to {self.upper:g}) must lie between 2 and {LONGEST_SERIES:,} years"
+                f"the PRECs' return periods ({self.lower:g} to {self.upper:g}) must lie between 2 and "
+                f"{LONGEST_SERIES:,} years"
             )
 
     @classmethod
@@ -43,9 +44,10 @@ class PeriodRange:
 
 
 def synthetic_series(
-    gev: np.ndarray, span: PeriodRange, random: np.random.Generator
+    gev: np.ndarray, span: PeriodRange, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
-    """A sorted series with the modal number of floods above the lower T, and how far its own GEV is off at the upper.
+    """A sorted series with the modal number of floods above the lower T, and how far its own GEV is off at
+    the upper.
 
     The count is met by construction. Series are drawn until one agrees to 1 %, or else the closest is kept.
     """
@@ -53,11 +55,11 @@ def synthetic_series(
     at_upper = non_exceedance([span.length])
     wanted, best = gev_quantile(at_upper, gev)[0], (np.zeros(0), np.inf)
     for _ in range(MOST_SERIES // BATCH):
-        common = np.cumsum(random.standard_exponential((BATCH, span.length - rare + 1)), axis=1)
+        common = np.cumsum(rng.standard_exponential((BATCH, span.length - rare + 1)), axis=1)
         f = np.hstack(
             [
                 threshold * common[:, :-1] / common[:, -1:],
-                np.sort(random.uniform(threshold, 1, (BATCH, rare))),
+                np.sort(rng.uniform(threshold, 1, (BATCH, rare))),
             ]
         )
         series = gev_quantile(f, gev)
@@ -77,7 +79,7 @@ def with_precs(
     floods: np.ndarray,
     periods: np.ndarray,
     span: PeriodRange,
-    random: np.random.Generator,
+    rng: np.random.Generator,
     repeats: int = REPEATS,
     target: float = TARGET_PERIOD,
 ) -> np.ndarray:
@@ -86,7 +88,7 @@ def with_precs(
     urn = np.repeat(floods, span.occurrences(periods))
 
     def drawn(values: np.ndarray, count: int) -> np.ndarray:
-        return values[np.argsort(random.random((repeats, len(values))), axis=1)[:, :count]]
+        return values[np.argsort(rng.random((repeats, len(values))), axis=1)[:, :count]]
 
     # With too few PREC values, some of the series' own rare floods stay.
     replaced = np.hstack([drawn(urn, rare), drawn(series[-rare:], max(rare - len(urn), 0))])

@@ -125,10 +125,13 @@ class SiteFit:
         bound = self.upper_bound
         return join_notes(
             short_record_note(len(self.flows) + self.zeros),
-            f"the fitted upper bound ({bound:.4g}) lies below an observed flood" * (bound < self.flows[-1]),
-            f"{self.zeros} years of zero flow, by conditional probability" * (self.zeros > 0),
+            f"the fitted upper bound ({bound:.4g}) lies below an observed flood"
+            if bound < self.flows[-1]
+            else "",
+            f"{self.zeros} years of zero flow, by conditional probability" if self.zeros > 0 else "",
             "no Wakeby fits: this is the generalized Pareto"
-            * (self.name == "wak" and not self.parameters[3:].any()),
+            if self.name == "wak" and not self.parameters[3:].any()
+            else "",
         )
 
 
@@ -141,7 +144,8 @@ def fit_site(sample: Array, name: str = "gev", fewest_years: int = FEWEST_YEARS)
         raise NoEstimate("constant record: all values are equal")
     if len(np.unique(flows)) < 3:
         raise NoEstimate("nearly constant record: only two different values")
-    parameters = distribution.fit(distribution.scaled(flows)[None])[0]
+    with np.errstate(all="ignore"):
+        parameters = distribution.fit(distribution.scaled(flows)[None])[0]
     if not np.isfinite(parameters).all():
         raise NoEstimate(
             "the likelihood has no maximum for this record: fit by L-moments"
@@ -169,8 +173,10 @@ def site_row(
     except NoEstimate as reason:
         return {**row, "status": str(reason)}
     limits = fit.limits(periods, kind, samples, seed) if samples else None
-    unsure = "no confidence limits: most bootstrap samples have no fit" * bool(
-        limits is not None and np.isnan(limits).any()
+    unsure = (
+        "no confidence limits: most bootstrap samples have no fit"
+        if limits is not None and np.isnan(limits).any()
+        else ""
     )
     row.update(zip(DISTRIBUTIONS[name].parameters, fit.parameters), **fit.goodness())
     row.update(
@@ -204,7 +210,14 @@ def at_site(
         for name in names
     ]
     columns = ["id", "distribution", "n", *quantile_columns(periods), *FIT_COLUMNS]
-    return result_frame(rows, columns, text=["distribution", "parameters"], whole=["n"])
+    frame = result_frame(rows, columns, text=["distribution", "parameters"], whole=["n"])
+    best = (
+        (frame["aic"] == frame.groupby("id")["aic"].transform("min"))
+        .astype("boolean")
+        .mask(frame["aic"].isna())
+    )
+    frame.insert(frame.columns.get_loc("aic") + 1, "best_aic", best)
+    return frame
 
 
 def plotting_positions(records: Records, position: str = "gringorten") -> pd.DataFrame:

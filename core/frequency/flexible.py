@@ -1,4 +1,6 @@
-"""The kappa and Wakeby distributions (Hosking and Wallis, 1997, A.10 and A.11), vectorised as in `families`."""
+"""The kappa and Wakeby distributions (Hosking and Wallis, 1997, A.10 and A.11), vectorised as in
+`families`.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +38,10 @@ def _ratios(shapes: Array) -> Array:
 
 
 def kappa_fit(moments: Array) -> Array:
-    """Newton's method from the generalized Pareto. None exists on or above the generalized logistic's curve."""
+    """Newton's method from the generalized Pareto.
+
+    None exists on or above the generalized logistic's curve.
+    """
     moments = np.asarray(moments, dtype=float)
     wanted = moments[..., 2:4].reshape(-1, 2)
     t3, t4 = wanted.T

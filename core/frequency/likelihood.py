@@ -6,8 +6,9 @@ from itertools import combinations
 from typing import Callable
 
 import numpy as np
+from scipy import special
 
-from .families import Array, pack, reduced, unpack
+from .families import Array, nonzero, pack, reduced, unpack
 
 LogDensity = Callable[[Array, Array], Array]
 NEWTON_STEPS, DIFFERENCE = 60, 1e-4
@@ -24,8 +25,40 @@ def gumbel_log_density(values: Array, parameters: Array) -> Array:
     return gev_log_density(values, pack(*unpack(parameters), np.array(0.0)))
 
 
+def normal_log_density(values: Array, parameters: Array) -> Array:
+    return gno_log_density(values, pack(*unpack(parameters), np.array(0.0)))
+
+
+def gno_log_density(values: Array, parameters: Array) -> Array:
+    _, alpha, k = unpack(parameters)[..., None]
+    y = reduced(values, parameters)
+    return np.where(np.isfinite(y), k * y - y**2 / 2 - np.log(alpha * np.sqrt(2 * np.pi)), -np.inf)
+
+
+def pe3_log_density(values: Array, parameters: Array) -> Array:
+    """In a form that stays exact as the skewness nears 0.
+
+    From a skewness of 2 on, the likelihood has no maximum.
+    """
+    mean, deviation, skew = unpack(parameters)[..., None]
+    shape, step = 4 / nonzero(skew) ** 2, nonzero(skew) * (values - mean) / (2 * deviation)
+    few = np.minimum(shape, 50)
+    stirling = np.where(
+        shape < 50,
+        special.gammaln(few) - (few - 0.5) * np.log(few) + few - np.log(2 * np.pi) / 2,
+        1 / (12 * shape) - 1 / (360 * shape**3),
+    )
+    density = (
+        shape * (np.log1p(step) - step) - np.log1p(step) - stirling - np.log(deviation * np.sqrt(2 * np.pi))
+    )
+    return np.where((step > -1) & (shape > 1), density, -np.inf)
+
+
 def maximum_likelihood(samples: Array, log_density: LogDensity, start: Array) -> Array:
-    """For a location, a scale and perhaps a shape. The search runs in units of the start, so units don't matter."""
+    """For a location, a scale and perhaps a shape.
+
+    The search runs in units of the start, so units don't matter.
+    """
     origin, unit = start[:, :1], start[:, 1:2]
     standard = (samples - origin) / unit
 

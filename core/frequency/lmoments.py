@@ -35,7 +35,7 @@ def sample_lmoments(samples: np.ndarray, is_sorted: bool = False) -> np.ndarray:
     return moments
 
 
-def sorted_logits(random: np.random.Generator, samples: int, n: int) -> np.ndarray:
+def sorted_logits(rng: np.random.Generator, samples: int, n: int) -> np.ndarray:
     """Logits of sorted uniforms, from exponential spacings, which need no sorting."""
-    sums = np.cumsum(random.standard_exponential((samples, n + 1)), axis=1)
+    sums = np.cumsum(rng.standard_exponential((samples, n + 1)), axis=1)
     return np.log(sums[:, :-1] / (sums[:, -1:] - sums[:, :-1]))

@@ -105,7 +105,8 @@ def fit_correlation(
             row.update(lambda1=fitted[kind][0], lambda2=fitted[kind][1], rmse=error)
         elif kind == "all":
             raise NoEstimate(
-                f"only {count.sum():.0f} pairs of gauges have positions and {least_overlap} common years, too few to "
+                f"only {count.sum():.0f} pairs of gauges have positions and {least_overlap} common years, "
+                "too few to "
                 "fit the cross-correlation: give LAMBDA1 and LAMBDA2 (Saxony had 0.021 and 0.009)"
             )
         else:

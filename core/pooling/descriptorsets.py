@@ -48,7 +48,8 @@ def usable_descriptors(descriptors: pd.DataFrame, eligible: np.ndarray, progress
     for name, values in own.items():
         if values.notna().mean() < LEAST_COVERAGE:
             progress.warn(
-                f"The descriptor {name} is not used: {values.isna().sum()} of {len(values)} members have no number for it."
+                f"The descriptor {name} is not used: {values.isna().sum()} of {len(values)} members have "
+                "no number for it."
             )
         elif not values.std() > 1e-9 * values.abs().max():
             progress.warn(f"The descriptor {name} is not used: it is the same for every member.")

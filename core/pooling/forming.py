@@ -27,15 +27,15 @@ Verdicts = Callable[[Sequence[np.ndarray]], Sequence[bool]]
 
 def kmeans_groups(space: Space, clusters: int, seed: int) -> list[Group]:
     """The best of several k-means++ starts, with clusters numbered by their first member."""
-    points, random = space.points[space.pool], generator(seed, "kmeans", space.label, clusters)
+    points, rng = space.points[space.pool], generator(seed, "kmeans", space.label, clusters)
     trials = []
     for _ in range(KMEANS_STARTS):
-        centres = points[[random.integers(len(points))]]
+        centres = points[[rng.integers(len(points))]]
         while (
             len(centres) < clusters
             and (gaps := ((points[:, None] - centres) ** 2).sum(axis=2).min(axis=1)).any()
         ):
-            centres = np.vstack([centres, points[random.choice(len(points), p=gaps / gaps.sum())]])
+            centres = np.vstack([centres, points[rng.choice(len(points), p=gaps / gaps.sum())]])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # an empty cluster only makes a poor start
             centres, labels = kmeans2(points, centres, iter=30, minit="matrix")
@@ -60,7 +60,7 @@ def fixed_groups(regions: Sequence[str], eligible: np.ndarray) -> list[Group]:
             name,
             np.flatnonzero(eligible & (named == name)),
             method="fixed",
-            problem="no gauge in it may be a member" * (not eligible[named == name].any()),
+            problem="no gauge in it may be a member" if not eligible[named == name].any() else "",
         )
         for name in sorted(set(regions) - {""}, key=id_order)
     ]
@@ -152,6 +152,34 @@ def grown_group(near: Neighbours, size: int, name: str, method: str) -> Group:
     return replace(alone, warning="no homogeneous region was found, so the site stands alone")
 
 
+def own_sizes(
+    targets: Sequence[Neighbours],
+    tester: Tester,
+    progress: Progress,
+    years: int = STATION_YEARS,
+    limit: float = H_LIMIT,
+) -> list[int]:
+    """That of the largest homogeneous region up to so many station-years, or else of the least
+    heterogeneous.
+    """
+    fewest = [min(FEWEST_MEMBERS, len(near.order)) for near in targets]
+    trying = {
+        index: max(near.holding(years, tester.sites), fewest[index]) for index, near in enumerate(targets)
+    }
+    best = [(np.inf, size) for size in fewest]
+    while trying:
+        progress.step(1 - len(trying) / len(targets))
+        scores = tester.h1([targets[index].order[:size] for index, size in trying.items()], progress.quiet)
+        for (index, size), h1 in zip(trying.items(), np.nan_to_num(scores, nan=np.inf).tolist()):
+            best[index] = min(best[index], (h1, size))
+        trying = {
+            index: size - 1
+            for index, size in trying.items()
+            if best[index][0] >= limit and size > fewest[index]
+        }
+    return [size for _, size in best]
+
+
 def own_groups(
     targets: Sequence[Neighbours],
     tester: Tester,
@@ -159,28 +187,16 @@ def own_groups(
     years: int = STATION_YEARS,
     limit: float = H_LIMIT,
 ) -> list[Group]:
-    """The largest homogeneous region up to so many station-years, or else the least heterogeneous."""
-    sites = tester.sites
-    ranges = [
-        range(
-            min(FEWEST_MEMBERS, len(near.order)),
-            max(near.holding(years, sites), min(FEWEST_MEMBERS, len(near.order))) + 1,
-        )
-        for near in targets
+    sizes = own_sizes(targets, tester, progress, years, limit)
+    return [
+        near.first(size, f"roi-{tester.sites.ids[near.target]}", "roi") for near, size in zip(targets, sizes)
     ]
-    scores = iter(
-        tester.h1([near.order[:size] for near, sizes in zip(targets, ranges) for size in sizes], progress)
-    )
-    groups = []
-    for near, sizes in zip(targets, ranges):
-        h1 = np.nan_to_num([next(scores) for _ in sizes], nan=np.inf)
-        size = sizes[np.flatnonzero(h1 < limit)[-1] if h1.min() < limit else h1.argmin()]
-        groups.append(near.first(size, f"roi-{sites.ids[near.target]}", "roi"))
-    return groups
 
 
 def by_distance(group: Group, sites: Sites) -> Group:
-    """Gaál and Kyselý's weights (equations 7 and 8): years over distance, with the least that isn't 0 for 0."""
+    """Gaál and Kyselý's weights (equations 7 and 8): years over distance, with the least that isn't 0 for
+    0.
+    """
     if group.distances is None or not (group.distances > 0).any():
         return group
     return replace(

@@ -109,7 +109,8 @@ class GroupsTable:
             wrong = unreadable | (frame[column] < 0).to_numpy()
             if wrong.any():
                 raise InputError(
-                    f"{table.source}, row {listing(table.frame.index[wrong])}: the {column} must be a number, 0 or more."
+                    f"{table.source}, row {listing(table.frame.index[wrong])}: "
+                    f"the {column} must be a number, 0 or more."
                 )
         for column in ("method", "descriptors", "status"):
             frame[column] = cells.texts(table, by_name.get(column))
@@ -141,7 +142,8 @@ class GroupsTable:
             targets = set(column["target_id"][rows]) - {""}
             if len(targets) > 1:
                 raise InputError(
-                    f"Group {name} has several targets ({listing(sorted(targets))}). Give each its own group_id."
+                    f"Group {name} has several targets ({listing(sorted(targets))}). "
+                    "Give each its own group_id."
                 )
             rows = rows[np.argsort(sites[rows])]
             rows = rows[sites[rows] >= 0]

@@ -24,7 +24,10 @@ SCORES = np.linspace(-6, 6, 8193)
 
 @dataclass(frozen=True)
 class GrowthCurve:
-    """`parameters` give a mean of 1. With the median as the index, the curve is scaled to pass through 1 there."""
+    """`parameters` give a mean of 1.
+
+    With the median as the index, the curve is scaled to pass through 1 there.
+    """
 
     name: str
     regional: np.ndarray
@@ -73,7 +76,7 @@ def simulated_errors(
     """
     sites, members = network.sites, group.members
     drawn = np.r_[members, [site for site in targets if sites.n[site] and site not in members]].astype(int)
-    random = generator(seed, "index flood", *(sites.ids[site] for site in members))
+    rng = generator(seed, "index flood", *(sites.ids[site] for site in members))
     mean, scale, ratios, median = _standard_samples(network, drawn, members, curve, simulations, seed)
     weights = sites.n[members] if group.weights is None else group.weights
     share, count, t = weights / weights.sum(), len(members), curve.regional[1]
@@ -85,7 +88,7 @@ def simulated_errors(
     between = max(dispersion(sites.ratios[members, 0]) - chance, 0) / max(1 - share @ share, 1e-9)
     # The last row serves any site that is not a member.
     true_t = t * np.exp(
-        np.sqrt(between) / t * random.standard_normal((count + 1, simulations)) - between / t**2 / 2
+        np.sqrt(between) / t * rng.standard_normal((count + 1, simulations)) - between / t**2 / 2
     )
     own_t = true_t[np.minimum(np.arange(len(drawn)), count)]
     sample_mean = np.maximum(1 + own_t * mean, 0.05)

@@ -234,7 +234,10 @@ def homogeneity_tables(
             )
             distances = robust_distances(sites.ratios[members]) if robust else scores * np.nan
             figures = dict(
-                zip(members.tolist(), np.column_stack([sites.ratios[members, :3], average, scores, distances]).tolist())
+                zip(
+                    members.tolist(),
+                    np.column_stack([sites.ratios[members, :3], average, scores, distances]).tolist(),
+                )
             )
         rows.append({"status": group.problem or "no member has a usable record", **row})
         limit = discordancy_limit(len(members))

@@ -83,7 +83,9 @@ class IndexFlood:
             else [None] * len(served)
         )
         note = join_notes(
-            group.warning, f"the group is {verdict(h1)} (H1 = {h1:.1f})" * (h1 >= H_LIMIT), self._kinds(group)
+            group.warning,
+            f"the group is {verdict(h1)} (H1 = {h1:.1f})" if h1 >= H_LIMIT else "",
+            self._kinds(group),
         )
         return [
             {**shared, **self._site_cells(site, curve, growth, error, note)}
@@ -94,7 +96,7 @@ class IndexFlood:
         daily = sum(
             self.network.ids[site] in self.network.records.daily_gauges for site in group.members.tolist()
         )
-        return "the group mixes daily means with peaks" * (0 < daily < len(group.members))
+        return "the group mixes daily means with peaks" if 0 < daily < len(group.members) else ""
 
     def _site_cells(
         self, site: int, curve: GrowthCurve, growth: np.ndarray, errors: np.ndarray | None, note: str
@@ -124,7 +126,7 @@ class IndexFlood:
         warning = join_notes(
             cells["warning"],
             note,
-            "the curve's upper bound lies below an observed flood" * bool(beyond),
+            "the curve's upper bound lies below an observed flood" if beyond else "",
             self.network.records.kind_note(gauge),
         )
         return {
@@ -160,7 +162,7 @@ class IndexFlood:
         outside = self.model.outside(self.descriptors.iloc[site])
         warning = join_notes(
             "ungauged: the index flood comes from a regression",
-            f"{', '.join(outside)} outside the gauges' range" * bool(outside),
+            f"{', '.join(outside)} outside the gauges' range" if outside else "",
         )
         return {
             "index": value,
@@ -226,7 +228,8 @@ def index_flood(
                 descriptors, getattr(network.sites, index), network.sites.usable & (network.sites.n >= 10)
             )
             progress.warn(
-                f"Ungauged sites use {model.formula}, with a leave-one-out RMSE of {model.fit.left_out_rmse:.2f} in the logarithm."
+                f"Ungauged sites use {model.formula}, with a leave-one-out RMSE of "
+                f"{model.fit.left_out_rmse:.2f} in the logarithm."
             )
         except NoEstimate as reason:
             progress.warn(f"Ungauged sites get no index flood: {reason}.")

@@ -19,7 +19,11 @@ from .sites import FEWEST_YEARS, Sites
 
 
 def load_network(
-    gauges: Table | None, maxima: Sources, groups: Source | None = None, options: ReadOptions | None = None, progress: Progress | None = None
+    gauges: Table | None,
+    maxima: Sources,
+    groups: Source | None = None,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
 ) -> tuple[Network, list[Group]]:
     """`gauges` come from `read_gauges`. Without `groups`, all sites form one."""
     progress = progress or Progress()
@@ -33,21 +37,34 @@ def load_network(
     return network, table.groups(network.sites.position)
 
 
-def summary_sites(table: Table, groups: Source | None = None, progress: Progress | None = None) -> tuple[Sites, list[Group]]:
+def summary_sites(
+    table: Table, groups: Source | None = None, progress: Progress | None = None
+) -> tuple[Sites, list[Group]]:
     """From published record lengths, means and L-moment ratios."""
     ids = cells.identifiers(table, names.require(table, "id", "name"))
-    figures = np.column_stack([cells.numbers(table, names.named(table, name))[0] for name in ("n", "mean", "t", "t3", "t4")])
-    sound = (figures[:, 0] >= FEWEST_YEARS) & (figures[:, 1:3] > 0).all(axis=1) & (np.abs(figures[:, 2:]) < 1).all(axis=1)
+    figures = np.column_stack(
+        [cells.numbers(table, names.named(table, name))[0] for name in ("n", "mean", "t", "t3", "t4")]
+    )
+    sound = (
+        (figures[:, 0] >= FEWEST_YEARS)
+        & (figures[:, 1:3] > 0).all(axis=1)
+        & (np.abs(figures[:, 2:]) < 1).all(axis=1)
+    )
     if not len(ids) or not sound.all() or len(set(ids)) < len(ids):
         raise InputError(
-            f"{table.source}, row {listing(table.frame.index[~sound]) or 'any'}: each site needs an id of its own, "
+            f"{table.source}, row {listing(table.frame.index[~sound]) or 'any'}: "
+            "each site needs an id of its own, "
             f"n of {FEWEST_YEARS} or more, a mean above 0, and ratios between -1 and 1."
         )
     order = sorted(range(len(ids)), key=lambda row: id_order(ids[row]))
-    sites = Sites.from_summaries(ids[order].tolist(), figures[order, 0], figures[order, 1], figures[order, 2:])
+    sites = Sites.from_summaries(
+        ids[order].tolist(), figures[order, 0], figures[order, 1], figures[order, 2:]
+    )
     if groups is None:
         return sites, whole_network(sites)
     given = GroupsTable.read(read_table(groups, "group_id"), sites.ids, progress or Progress())
     if given.ids - set(ids):
-        raise InputError(f"Gauge {listing(sorted(given.ids - set(ids)))} of the groups is not in {table.source}.")
+        raise InputError(
+            f"Gauge {listing(sorted(given.ids - set(ids)))} of the groups is not in {table.source}."
+        )
     return sites, given.groups(sites.position)

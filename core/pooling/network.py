@@ -17,6 +17,7 @@ from ..base.table import Table
 from ..records.gauges import descriptor
 from ..records.ids import match_ids
 from ..records.maxima import Records
+from ..terrain.tree import Tree
 from .sites import Sites
 
 MEMBER_YEARS, MEMBER_AREA = 30, 10.0
@@ -58,7 +59,8 @@ class Network:
             unlisted = sorted(set(ids) - set(listed), key=id_order)
             if progress:
                 progress.warn(
-                    f"Gauge {listing(unlisted)} is not in {gauges.source}, so nothing is known of its catchment."
+                    f"Gauge {listing(unlisted)} is not in {gauges.source}, so nothing is known of its "
+                    "catchment."
                 )
             frame = (
                 gauges.frame.assign(_row=gauges.frame.index)
@@ -119,30 +121,15 @@ class Network:
 
     def nested(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Whether one of each pair lies upstream of the other."""
-        start, end = self._river_order
-        return (start[rows, None] < end[columns]) & (start[columns] < end[rows, None])
+        return self._tree.nested(rows, columns)
 
     @cached_property
-    def _river_order(self) -> tuple[np.ndarray, np.ndarray]:
-        """A numbering in which each gauge's range holds exactly the gauges above it."""
-        below = self.gauges.frame["downstream_id"].fillna("").tolist()
+    def _tree(self) -> Tree:
+        below, position = self.gauges.frame["downstream_id"].fillna("").tolist(), self.sites.position
         spelling = match_ids(set(below), set(self.ids) - set(below), "", Progress())
-        above: list[list[int]] = [[] for _ in self.ids]
-        outlets = []
-        for site, gauge in enumerate(below):
-            lower = self.sites.position.get(gauge, self.sites.position.get(spelling[gauge]))
-            (outlets if lower is None else above[lower]).append(site)
-        start, end, count = np.full(len(above), -1), np.zeros(len(above), dtype=int), 0
-        for outlet in [*outlets, *range(len(above))]:  # the second part reaches gauges whose ids form a loop
-            stack = [outlet]
-            while stack:
-                site = stack.pop()
-                if site < 0:
-                    end[~site] = count
-                elif start[site] < 0:
-                    start[site], count = count, count + 1
-                    stack += [~site, *above[site]]
-        return start, end
+        return Tree.of(
+            np.array([position.get(gauge, position.get(spelling[gauge], -1)) for gauge in below], dtype=int)
+        )
 
     def descriptors(self, chosen: Sequence[str], progress: Progress) -> pd.DataFrame:
         """Columns of the gauge table as numbers, a row a site."""
@@ -163,10 +150,10 @@ class Network:
             problem
             or self.sites.problems[site]
             or join_notes(
-                f"under {years} years of record" * bool(self.sites.n[site] < years),
-                f"under {area:g} km²" * bool(self.area[site] < area),
-                "no catchment area" * bool(has_areas and np.isnan(self.area[site])),
-                "marked as not for pooling" * (not allowed),
+                f"under {years} years of record" if self.sites.n[site] < years else "",
+                f"under {area:g} km²" if self.area[site] < area else "",
+                "no catchment area" if has_areas and np.isnan(self.area[site]) else "",
+                "marked as not for pooling" if not allowed else "",
             )
             for site, (problem, allowed) in enumerate(zip(frame["problem"], frame["use_for_pooling"]))
         ]

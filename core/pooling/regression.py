@@ -17,7 +17,10 @@ SITES_PER_TERM = 4
 
 @dataclass(frozen=True)
 class LinearFit:
-    """`coefficients` begin with the constant. `left_out` holds each site's residual when it is not in the fit."""
+    """`coefficients` begin with the constant.
+
+    `left_out` holds each site's residual when it is not in the fit.
+    """
 
     names: tuple[str, ...]
     coefficients: np.ndarray
@@ -60,7 +63,8 @@ def linear_fit(
     weighted = rows * np.sqrt(weights)[:, None]
     if len(values) < rows.shape[1] + 2 or np.linalg.matrix_rank(weighted) < rows.shape[1]:
         raise NoEstimate(
-            f"{len(values)} gauges are too few or too alike for a regression on {', '.join(names) or 'a constant'}"
+            f"{len(values)} gauges are too few or too alike for a regression on "
+            f"{', '.join(names) or 'a constant'}"
         )
     inverse = np.linalg.pinv(weighted)
     coefficients = inverse @ (values * np.sqrt(weights))

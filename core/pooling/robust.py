@@ -19,7 +19,9 @@ def _squared_distances(points: np.ndarray, subsets: np.ndarray) -> tuple[np.ndar
     """From the mean of each subset, in units of its covariance, and that covariance's determinant."""
     chosen = points[subsets]
     centre = chosen.mean(axis=1, keepdims=True)
-    covariance = (chosen - centre).transpose(0, 2, 1) @ (chosen - centre) / (subsets.shape[1] - 1) + 1e-14 * np.eye(DIMENSIONS)
+    covariance = (chosen - centre).transpose(0, 2, 1) @ (chosen - centre) / (
+        subsets.shape[1] - 1
+    ) + 1e-14 * np.eye(DIMENSIONS)
     offsets = points - centre
     return (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=2), np.linalg.det(covariance)
 
@@ -30,7 +32,10 @@ def _consistency(share: float) -> float:
 
 
 def robust_distances(ratios: np.ndarray) -> np.ndarray:
-    """RD of each site's t, t3 and t4. Up to a quarter of the sites may be outliers without hiding each other."""
+    """RD of each site's t, t3 and t4.
+
+    Up to a quarter of the sites may be outliers without hiding each other.
+    """
     points, count = ratios[:, :DIMENSIONS], len(ratios)
     if count < FEWEST_SITES or np.linalg.matrix_rank(points - points.mean(axis=0), 1e-9) < DIMENSIONS:
         return np.full(count, np.nan)

@@ -142,15 +142,17 @@ def groups_in(
                 one.within(limit),
                 f"d{limit:g}-{sites.ids[one.target]}",
                 f"threshold {limit:g}",
-                f"capped at the nearest {most} sites" * (one.within(limit) == most < len(where.pool)),
+                f"capped at the nearest {most} sites" if one.within(limit) == most < len(where.pool) else "",
             )
             for one in near
             for limit in scheme.thresholds
         ]
     elif method == "5t":
         years = 5 * scheme.return_period
-        short = f"the network holds fewer than {years:g} station-years" * bool(
-            sites.n[where.pool].sum() < years
+        short = (
+            f"the network holds fewer than {years:g} station-years"
+            if sites.n[where.pool].sum() < years
+            else ""
         )
         groups = [
             one.first(one.holding(years, sites), label, method, short) for one, label in zip(near, labels)
@@ -171,7 +173,9 @@ def groups_in(
 
 
 def site_regions(network: Network, column: str = "", polygons: Table | None = None) -> list[str] | None:
-    """Each site's region: the polygon that holds its centroid, named by `column`, or that column of the gauges."""
+    """Each site's region: the polygon that holds its centroid, named by `column`, or that column of the
+    gauges.
+    """
     if polygons is None:
         return cells.texts(network.gauges, names.named(network.gauges, column)).tolist() if column else None
     if GEOMETRY not in polygons.frame:

@@ -25,7 +25,10 @@ def x10(t: np.ndarray, t3: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=1)
 def _log_variances() -> np.ndarray:
-    """ln(n var(x10) / t²) by t, t3 and n, simulated once. It is a constant of the test, so no seed reaches it."""
+    """ln(n var(x10) / t²) by t, t3 and n, simulated once.
+
+    It is a constant of the test, so no seed reaches it.
+    """
     table = np.empty((len(T_GRID), len(T3_GRID), len(LENGTHS)))
     for length, n in enumerate(LENGTHS):
         uniforms = special.expit(sorted_logits(generator(0, "x10", n), max(SIMULATED_VALUES // n, 4000), n))

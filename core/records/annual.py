@@ -119,7 +119,8 @@ def _reduced(series: Series, options: ReadOptions, progress: Progress) -> Series
     largest = int(maxima.values.argmax())
     if unused[largest] and "" in unused:
         progress.warn(
-            f"Gauge {series.id}: its largest value ({maxima.values[largest]:g} in {labels[largest]:.0f}) lies in an "
+            f"Gauge {series.id}: its largest value ({maxima.values[largest]:g} in {labels[largest]:.0f}) "
+            "lies in an "
             "incomplete year and is not used. Lower the completeness, or mark the row as used."
         )
     return maxima

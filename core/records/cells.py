@@ -114,6 +114,7 @@ def _decimal_mark(table: Table, column: str | None, cells: list[str], codes: np.
         return mark
     row = table.frame.index[int(np.argmax(codes == cells.index(doubtful[0])))]
     raise InputError(
-        f"{table.source}, row {row}: '{doubtful[0]}' in column {column} may have a decimal {mark} or a thousands "
+        f"{table.source}, row {row}: '{doubtful[0]}' in column {column} may have a decimal {mark} or a "
+        "thousands "
         f"separator. Set {option('decimal')} to point or comma."
     )

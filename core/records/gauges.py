@@ -53,7 +53,9 @@ def gauge_table(
     frame["use_for_pooling"] = cells.switches(table, found["use_for_pooling"])
     frame["problem"] = ""
     if "area_ratio" in table.frame and "status" in table.frame:  # our own catchments, which may be flagged
-        frame["use_for_pooling"] &= [text == OK or text.startswith("no value") for text in cells.texts(table, "status")]
+        frame["use_for_pooling"] &= [
+            text == OK or text.startswith("no value") for text in cells.texts(table, "status")
+        ]
     if table.geometry_type and table.frame[GEOMETRY].notna().any():
         if in_degrees:
             frame["x"], frame["y"] = systems.transform(frame["x"], frame["y"], systems.WGS84, table.crs)
@@ -83,7 +85,8 @@ def descriptor(table: Table, name: str | None, options: ReadOptions | None, prog
     if unreadable.any():
         progress.warn(
             f"{table.source}, row {listing(table.frame.index[unreadable], 5)}: "
-            f"'{table.frame[column][unreadable].iloc[0]}' in column {column} is no number, and is taken as missing."
+            f"'{table.frame[column][unreadable].iloc[0]}' in column {column} is no number, and is taken as "
+            "missing."
         )
     return np.where(np.isin(values, MISSING_CODES), np.nan, values)
 
@@ -109,7 +112,8 @@ def _check_areas(frame: pd.DataFrame, source: str, progress: Progress) -> None:
     impossible = frame["area_km2"] <= 0
     if impossible.any():
         progress.warn(
-            f"{source}: the area of gauge {listing(frame['id'][impossible])} is not above 0, and is taken as missing."
+            f"{source}: the area of gauge {listing(frame['id'][impossible])} is not above 0, and is taken "
+            "as missing."
         )
         frame.loc[impossible, "area_km2"] = np.nan
 
@@ -146,7 +150,8 @@ def _check_degrees(frame: pd.DataFrame, source: str, crs: str | None, progress: 
         if len(size) and systems.is_geographic(crs) and (size > (360, 90)).any(axis=1).all():
             if pair[0] == "x":
                 raise InputError(
-                    f"{source}: the positions are no longitudes and latitudes. Check the columns and the coordinate system."
+                    f"{source}: the positions are no longitudes and latitudes. "
+                    "Check the columns and the coordinate system."
                 )
             progress.warn(
                 f"{source}: the centroids are not in degrees, as the positions are, and are not used."

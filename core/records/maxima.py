@@ -104,7 +104,9 @@ def read_records(
     return imported_records(imported, options, progress, gauges)
 
 
-def imported_records(imported: Imported, options: ReadOptions, progress: Progress, gauges: Table | None = None) -> Records:
+def imported_records(
+    imported: Imported, options: ReadOptions, progress: Progress, gauges: Table | None = None
+) -> Records:
     frame = imported.maxima
     areas = dict(zip(imported.gauges.frame["id"], imported.gauges.frame["area_km2"]))
     if gauges is not None and len(frame):
@@ -129,14 +131,17 @@ def warn_of_records(records: Records, progress: Progress) -> None:
     if daily:
         mixed = ", while the others are peaks" if records.frame["kind"].nunique() > 1 else ""
         progress.warn(
-            f"The maxima of gauge {listing(daily)} are daily means{mixed}. Daily means lie below flood peaks, so "
+            f"The maxima of gauge {listing(daily)} are daily means{mixed}. "
+            "Daily means lie below flood peaks, so "
             f"design floods come out too low. Give peaks, or set {option('peak_factor')}."
         )
     odd = _other_year_convention(records.frame[records.frame["used"]])
     if odd:
         progress.warn(
-            f"The dates show that gauge {listing(odd)} labels its years differently from the others, which inflates "
-            "the effective years. Label every year by its start, or remove the year column to derive it from dates."
+            f"The dates show that gauge {listing(odd)} labels its years differently from the others, which "
+            "inflates "
+            "the effective years. Label every year by its start, or remove the year column to derive it "
+            "from dates."
         )
 
 

@@ -18,7 +18,8 @@ SPELLINGS = {
     "month": "month mon monat mois mes mese",
     "day": "day tag jour dia giorno",
     "date": "date datetime timestamp peakdate peakdt dateofpeak datum fecha data time zeitpunkt zeit",
-    "peak": "peak peakflow peakdischarge peakva qpeak qmax amax am annualmax annualmaximum maximum max maxflow "
+    "peak": "peak peakflow peakdischarge peakva qpeak qmax amax am annualmax annualmaximum maximum max "
+    "maxflow "
     "hq scheitel",
     "mean": "value flow discharge q streamflow runoff mean meanflow dailymean abfluss durchfluss wert "
     "mittelwert debit valeur caudal valor portata rain rainfall precipitation precip",

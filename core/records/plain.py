@@ -155,7 +155,10 @@ class _Rows:
         values, unreadable = read[0][rows], rows[read[1][rows]]
         if len(unreadable):
             text = self.table.frame[column].iloc[unreadable[0]]
-            problem = f"'{text}' in row {self.table.frame.index[unreadable[0]]} of {source} is no number: correct it"
+            problem = (
+                f"'{text}' in row {self.table.frame.index[unreadable[0]]} of {source} is no number: "
+                "correct it"
+            )
         values = self._without_fill_code(values, gauge)
         step = judge_step(self.dates[rows]) if self.options.step == "auto" else self.options.step
         rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
@@ -170,7 +173,8 @@ class _Rows:
             )
         if len(timeless):
             self.progress.warn(
-                f"{source}, row {listing(self.table.frame.index[timeless], 5)}: not used, for want of a year or date."
+                f"{source}, row {listing(self.table.frame.index[timeless], 5)}: "
+                "not used, for want of a year or date."
             )
         kinds = self.kinds[rows]
         if step == CONTINUOUS and column == names.find(self.table, "peak"):

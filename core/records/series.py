@@ -34,6 +34,7 @@ class Series:
     format: str = "table"
     own_year_start: int = 0
     problem: str = ""
+    covered_years: float = np.nan  # of peaks over a threshold, where the file says
 
     def take(self, rows: np.ndarray) -> Series:
         return replace(self, **{name: getattr(self, name)[rows] for name in ROW_FIELDS})
@@ -52,7 +53,7 @@ def make_series(
 ) -> Series:
     """Fill in what a format lacks. `step` and `kind` may be left empty, to be judged from the dates."""
     count = len(values)
-    rows = {
+    rows: dict[str, Any] = {
         name: np.broadcast_to(np.asarray(more.pop(name, ""), dtype=object), count)
         for name in ("flags", "unused")
     }
@@ -72,7 +73,7 @@ def joined(parts: list[Series]) -> Series:
     rows = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ROW_FIELDS}
     sources = ", ".join(dict.fromkeys(part.source for part in parts))
     return replace(
-        parts[0], source=sources, problem=next((p.problem for p in parts if p.problem), ""), **rows
+        parts[0], covered_years=np.nan, source=sources, problem=next((p.problem for p in parts if p.problem), ""), **rows
     )
 
 

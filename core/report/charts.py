@@ -26,7 +26,10 @@ def number(value: float, digits: int = 3) -> str:
 
 @dataclass(frozen=True)
 class Axis:
-    """`scale` is `linear`, `log`, `period` (return periods on Gumbel paper) or `year`. `labels` name 0, 1, 2 ..."""
+    """`scale` is `linear`, `log`, `period` (return periods on Gumbel paper) or `year`.
+
+    `labels` name 0, 1, 2 ...
+    """
 
     label: str
     scale: str = "linear"
@@ -70,7 +73,8 @@ class Axis:
 class Series:
     """`kind` is `line` (NaN breaks it), `points` or `band` (from `y` to `upper`).
 
-    `ids` are the gauges behind points, and `names` what to call them. A `loose` series doesn't stretch the axes.
+    `ids` are the gauges behind points, and `names` what to call them. A `loose` series doesn't stretch the
+    axes.
     """
 
     label: str

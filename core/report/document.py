@@ -2,56 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from string import Template
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..base.columns import OK, quantile_column
-from ..base.grid import Raster
-from ..base.table import Table
-from ..envelope.curve import Envelope
-from ..envelope.empirical import Bounds
-from ..pooling.correlation import Correlation, fit_correlation
-from ..pooling.homogeneity import moving_average
-from ..pooling.network import Network
-from ..pooling.regression import IndexModel
-from . import plots
-from .charts import number
-from .gauge_page import GaugePage, limits_text, render_page
-from .markup import Html, bullets, figures, join, table, tag
-from .methods import METHODS
+from . import regional_sections
+from .content import Content
+from .gauge_page import limits_text, render_page
+from .markup import Html, bullets, join, table, tag
+from .methods import METHODS, settings_rows
 from .overview_map import overview_map
 
 TEMPLATE = Path(__file__).parents[2] / "resources" / "report.html"
-HEADLINE_PERIODS, MOST_PAIRS, MOST_GOVERNING = (10, 100, 1000, 10000), 3000, 15
-
-
-@dataclass(frozen=True)
-class Content:
-    tables: dict[str, Table]
-    about: dict[str, Any]
-    pages: list[GaugePage]
-    network: Network
-    bounds: Bounds
-    correlation: Correlation | None
-    eligible: np.ndarray
-    index_model: IndexModel | None
-    relief: Raster | None
-
-    def frame(self, name: str) -> pd.DataFrame:
-        return self.tables[name].frame
-
-    @cached_property
-    def anchors(self) -> dict[str, str]:
-        return {page.id: f"gauge-{index}" for index, page in enumerate(self.pages, 1)}
-
-    def link(self, gauge: str) -> Any:
-        return tag("a", gauge, href=f"#{self.anchors[gauge]}") if gauge in self.anchors else gauge
+HEADLINE_PERIODS = (10, 100, 1000, 10000)
 
 
 def render(content: Content) -> str:
@@ -60,10 +25,11 @@ def render(content: Content) -> str:
         "floods": _floods,
         "data": _data,
         "left_out": _left_out,
-        "groups": _groups,
-        "envelopes": _envelopes,
+        "groups": regional_sections.groups,
+        "envelopes": regional_sections.envelopes,
         "choices": _choices,
-        "validation": _validation,
+        "validation": regional_sections.validation,
+        "rivers": regional_sections.rivers,
         "settings": _settings,
     }
     parts = {name: section(content) for name, section in sections.items()}
@@ -84,10 +50,14 @@ def _summary(content: Content) -> Html:
         ("station-years", int(gauges["n_years"].sum())),
         ("envelope curves", len(content.frame("prec"))),
     ]
-    tiles += [(f"gauges: {method.label}", int(counts.get(name, 0))) for name, method in METHODS.items()]
+    tiles += [
+        (f"with an estimate: {method.label}", int(counts.get(name, 0))) for name, method in METHODS.items()
+    ]
     lead = (
-        f"The adopted estimate is: {METHODS[settings['adopted']].label}, unless a kept choice says otherwise. "
-        f"{(gauges['status'] == OK).sum():,} of the {len(gauges):,} gauges have one. Flows are in m³/s (rainfall in mm), "
+        f"The adopted estimate is: {METHODS[settings['adopted']].label}, unless a kept choice says "
+        "otherwise. "
+        f"{(gauges['status'] == OK).sum():,} of the {len(gauges):,} gauges have one. "
+        "Flows are in m³/s (rainfall in mm), "
         "and the ranges beside them are 90 % confidence limits."
     )
     warnings = (
@@ -118,7 +88,7 @@ def _floods(content: Content) -> Html:
             row["name"] or "",
             row["area_km2"],
             row["n_years"],
-            METHODS[row["adopted_method"]].label + " *" * bool(row["warning"]),
+            METHODS[row["adopted_method"]].label + (" *" if row["warning"] else ""),
             row["h1"],
         ]
         + [
@@ -186,7 +156,10 @@ def _data(content: Content) -> Html:
         ([content.link(gauge), n, text] for gauge, n, text in warned[["id", "n", "warning"]].to_numpy()),
         words=(0, 2),
     )
-    lead = f"The screening found something at {len(warned):,} of {len(screening):,} gauges. Each test is at the 5 % level (outliers 10 % a side), so some findings are chance. No value is removed for them."
+    lead = (
+        f"The screening found something at {len(warned):,} of {len(screening):,} gauges. Each test is at "
+        "the 5 % level (outliers 10 % a side), so some findings are chance. No value is removed for them."
+    )
     return join(
         [
             inputs,
@@ -226,131 +199,6 @@ def _left_out(content: Content) -> Html:
     return join(parts) or tag("p", "None.")
 
 
-def _groups(content: Content) -> Html:
-    sets, groups, sites = content.frame("descriptor_sets"), content.frame("groups"), content.network.sites
-    if sets.empty:
-        return tag("p", f"There are no groups: {content.about['failure']}.")
-    own = (
-        groups[(groups["method"] == "roi") & groups["target_id"].notna() & groups["id"].notna()]
-        .groupby("group_id")["h1"]
-        .agg(["size", "first"])
-    )
-    lead = (
-        f"{content.eligible.sum():,} gauges may be members. Each gauge's own group is its region of influence on {sets['descriptors'].iloc[0].replace(',', ', ')}. "
-        f"The median group has {own['size'].median():.0f} sites, and {(own['first'] >= content.about['settings']['h_limit']).sum():,} of the {len(own):,} are flagged as heterogeneous."
-    )
-    rows = (
-        [
-            one["descriptors"].replace(",", ", "),
-            one["signs"],
-            f"{one['correlation']:.2f}",
-            f"{one['vif']:.2f}",
-        ]
-        for one in sets.to_dict("records")
-    )
-    members = np.flatnonzero(content.eligible)
-    charts = [plots.ratio_chart(sites, members, moving_average(sites.ratios[members], sites.n[members]))]
-    if content.correlation and content.frame("correlation")["n_pairs"].notna().any():
-        pairs = fit_correlation(content.network, members).pairs
-        charts.append(
-            plots.correlation_chart(
-                pairs[pairs["nested"] | (pairs.index % (len(pairs) // MOST_PAIRS + 1) == 0)],
-                content.correlation,
-            )
-        )
-    lambdas = table(
-        ["Pairs", "λ1 (per km)", "λ2 (per km)", "Number", "RMSE", "Status"],
-        content.frame("correlation").to_numpy(),
-        words=(0, 5),
-    )
-    return join(
-        [
-            tag("p", lead),
-            table(
-                ["Descriptor set", "Signs", "Correlation with the unit index flood", "Largest VIF"],
-                rows,
-                words=(0, 1),
-            ),
-            figures(*charts),
-            lambdas,
-        ]
-    )
-
-
-def _envelopes(content: Content) -> Html:
-    curves, quantiles = content.frame("prec"), content.frame("quantiles")
-    if curves.empty:
-        return tag(
-            "p", f"There are no envelope curves: {content.about['failure'] or 'no group is homogeneous'}."
-        )
-    lead = (
-        f"{len(curves):,} different homogeneous groups gave a PREC, with return periods from {curves['t_prec'].min():,.0f} to {curves['t_prec'].max():,.0f} years. "
-        f"Their median slope is {curves['slope'].median():.2f}, and {(curves['slope'] > 0).sum():,} have a positive one, which is physically doubtful. "
-        "A few floods govern most of them, so check these first:"
-    )
-    floods = curves.assign(flags=curves["governing_flags"].fillna(""), drop=100 * np.expm1(_shift(curves)))
-    ranked = (
-        floods.groupby(["governing_id", "governing_year", "governing_value", "flags"])["drop"]
-        .agg(["size", "median"])
-        .nlargest(MOST_GOVERNING, "size")
-    )
-    rows = (
-        [content.link(gauge), str(year), value, flags, int(count), f"{drop:+.0f} %"]
-        for (gauge, year, value, flags), (count, drop) in zip(ranked.index, ranked.to_numpy())
-    )
-    chart = plots.envelope_chart(
-        content.network,
-        np.flatnonzero(content.eligible),
-        None,
-        [Envelope(*pair) for pair in curves[["slope", "intercept"]].to_numpy()],
-        content.bounds,
-    )
-    mixed = quantiles[(quantiles["method"] == "mixed_bounded") & (quantiles["status"] == OK)]
-    causes = {
-        "bound": "The upper bound, against a nearer one (half of it, unless a second curve is given)",
-        "selection": "The PREC values drawn: 95 % against 5 %",
-        "inflection": "The inflection point: the later against the earlier",
-    }
-    effects = (
-        [
-            label,
-            *(
-                f"{100 * value:.1f} %" if pd.notna(value) else None
-                for value in mixed[f"effect_{name}"].abs().agg(["median", "max"])
-            ),
-        ]
-        for name, label in causes.items()
-    )
-    return join(
-        [
-            tag("p", lead),
-            table(
-                ["Gauge", "Year", "Flood", "Flags", "Curves governed", "The curve without it"],
-                rows,
-                words=(0, 3),
-            ),
-            figures(chart),
-            tag(
-                "p",
-                tag("b", "Upper bound: "),
-                content.bounds.source,
-                ". How much the mixed distribution's 1,000-year flood depends on it and on the other choices:",
-            ),
-            table(["Choice", "Median effect", "Largest"], effects),
-        ]
-    )
-
-
-def _shift(curves: pd.DataFrame) -> pd.Series:
-    """Of the logarithm of each curve, in the middle of its range, without its governing flood."""
-    middle = np.log(curves["area_min"] * curves["area_max"]) / 2
-    return (
-        curves["intercept_without"]
-        - curves["intercept"]
-        + (curves["slope_without"] - curves["slope"]) * middle
-    )
-
-
 def _choices(content: Content) -> Html:
     rows = (
         [content.link(gauge), summary or "", note or ""]
@@ -361,37 +209,5 @@ def _choices(content: Content) -> Html:
     )
 
 
-def _validation(content: Content) -> Html:
-    sites, model, parts = content.frame("prec_sites"), content.index_model, []
-    errors = 100 * sites["loo_error"][sites["status"] == OK].dropna()
-    if len(errors):
-        low, middle, high = errors.quantile([0.05, 0.5, 0.95])
-        parts.append(
-            f"With a gauge left out, its PREC differs from its index flood of the same return period by a median of {middle:+.0f} % "
-            f"(nine in ten lie from {low:+.0f} to {high:+.0f} %). {(errors >= 200).sum():,} of {len(errors):,} are over three times the index flood, and are not used."
-        )
-    if model:
-        parts.append(
-            f"The mean flood of an ungauged catchment: {model.formula}. With each of its {len(model.sites):,} gauges left out in turn, "
-            f"the factorial standard error is {number(np.exp(model.fit.left_out_rmse))}."
-        )
-    return bullets(parts) or tag("p", "There is too little regional data for a cross-validation.")
-
-
 def _settings(content: Content) -> Html:
-    flat = pd.json_normalize(
-        {**content.about["settings"], "descriptors": content.about["descriptors"]}, sep=": "
-    ).iloc[0]
-    texts = {
-        name: ", ".join(f"{item:g}" if isinstance(item, float) else str(item) for item in value)
-        if isinstance(value, (list, tuple))
-        else ""
-        if value is None
-        else str(value)
-        for name, value in flat.items()
-    }
-    return table(
-        ["Setting", "Value"],
-        ([name.replace("_", " "), value[:600]] for name, value in texts.items() if value not in ("", "auto")),
-        words=(0, 1),
-    )
+    return table(["Setting", "Value"], settings_rows(content.about), words=(0, 1))

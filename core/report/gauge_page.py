@@ -49,7 +49,10 @@ def bound_text(row: Mapping[str, Any]) -> str:
 
 def render_page(page: GaugePage, anchors: Mapping[str, str]) -> Html:
     shown = [method for method in METHODS if page.rows[method]["status"] == OK]
-    header = ["Years", *(METHODS[method].label + " (adopted)" * (method == page.adopted) for method in shown)]
+    header = [
+        "Years",
+        *(METHODS[method].label + (" (adopted)" if method == page.adopted else "") for method in shown),
+    ]
     rows = [
         [
             f"{period:,g}",

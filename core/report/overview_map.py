@@ -52,7 +52,8 @@ def overview_map(gauges: Table, catchments: Table, relief: Raster | None, anchor
     if relief:
         image = base64.b64encode(grey_png(_shaded(relief))).decode()
         parts.append(
-            f'<image width="{width:.0f}" height="{height:.0f}" preserveAspectRatio="none" href="data:image/png;base64,{image}"/>'
+            f'<image width="{width:.0f}" height="{height:.0f}" preserveAspectRatio="none" '
+            f'href="data:image/png;base64,{image}"/>'
         )
     for shape, status in zip(catchments.frame[GEOMETRY], catchments.frame["status"]):
         rings = (
@@ -63,20 +64,28 @@ def overview_map(gauges: Table, catchments: Table, relief: Raster | None, anchor
         outline = "".join(path_of(*pixels(ring)) for ring in rings if len(ring))
         if outline:
             parts.append(
-                f'<path d="{outline}" fill="{BLUE}" fill-opacity="{0.06 if status == OK else 0}" stroke="{BLUE if status == OK else RED}" stroke-width=".6" stroke-opacity=".7"/>'
+                f'<path d="{outline}" fill="{BLUE}" fill-opacity="{0.06 if status == OK else 0}" '
+                f'stroke="{BLUE if status == OK else RED}" stroke-width=".6" stroke-opacity=".7"/>'
             )
     colours = np.select([frame["status"] != OK, frame["membership"] != OK], [RED, ORANGE], BLUE)
     for gauge, name, colour, x, y in zip(frame["id"], frame["name"].fillna(""), colours, *pixels(points)):
         if 0 <= x <= width and 0 <= y <= height:
-            circle = f'<circle cx="{x:.0f}" cy="{y:.0f}" r="4" fill="{colour}" stroke="#fff"><title>{escape(f"{gauge} {name}")}</title></circle>'
+            circle = (
+                f'<circle cx="{x:.0f}" cy="{y:.0f}" r="4" fill="{colour}" stroke="#fff"><title>'
+                f"{escape(f'{gauge} {name}')}</title></circle>"
+            )
             parts.append(f'<a href="#{anchors[gauge]}">{circle}</a>' if gauge in anchors else circle)
     km_per_pixel = (111.195 if in_degrees else systems.metres_per_unit(gauges.crs) / 1000) / scale
     km = Axis("").ticks(0, width * km_per_pixel)[1][0]
     parts.append(
-        f'<path d="M12 {height - 16:.0f}v5h{km / km_per_pixel:.0f}v-5" fill="none" stroke="#222"/><text x="16" y="{height - 17:.0f}" font-size="12">{km:g} km</text>'
+        f'<path d="M12 {height - 16:.0f}v5h{km / km_per_pixel:.0f}v-5" fill="none" stroke="#222"/><text '
+        f'x="16" y="{height - 17:.0f}" font-size="12">{km:g} km</text>'
     )
     legend = " ".join(f'<span style="color:{colour}">●</span> {role}' for role, colour in ROLES.items())
-    return f'<figure class="map"><svg viewBox="0 0 {width:.0f} {height:.0f}" width="{width:.0f}" role="img">{"".join(parts)}</svg><figcaption>{legend}</figcaption></figure>'
+    return (
+        f'<figure class="map"><svg viewBox="0 0 {width:.0f} {height:.0f}" width="{width:.0f}" role="img">'
+        f"{''.join(parts)}</svg><figcaption>{legend}</figcaption></figure>"
+    )
 
 
 def _shaded(relief: Raster) -> np.ndarray:

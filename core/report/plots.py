@@ -100,7 +100,7 @@ def frequency_chart(
         top = max(top, 1.08 * bound) if bound < 1.6 * top else top
         marks.append(
             Series(
-                f"Upper bound {number(bound)}" + " (above)" * bool(bound > top),
+                f"Upper bound {number(bound)}" + (" (above)" if bound > top else ""),
                 "line",
                 periods[[0, -1]],
                 np.full(2, bound),
@@ -109,8 +109,8 @@ def frequency_chart(
                 loose=True,
             )
         )
-    title = "Flood frequency" + ", with 90 % confidence bands" * any(
-        np.isfinite(band.y).any() for band in bands
+    title = "Flood frequency" + (
+        ", with 90 % confidence bands" if any(np.isfinite(band.y).any() for band in bands) else ""
     )
     return Chart(
         title,
@@ -301,7 +301,7 @@ def record_chart(maxima: pd.DataFrame, year_start: int, unit: str = "m³/s") -> 
     )
     names = np.array(
         [
-            year_label(int(year), year_start) + f" ({why})" * (not kept)
+            year_label(int(year), year_start) + (f" ({why})" if not kept else "")
             for year, why, kept in zip(years, maxima["status"], used)
         ],
         dtype=object,

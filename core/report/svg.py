@@ -43,17 +43,20 @@ def render_svg(chart: Chart, width: int = 560, height: int = 300) -> str:
     )
     legend, legend_height = _legend([one for one in series if one.in_legend], left, top + height + 52, width)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {top + height + 44 + legend_height}" role="img" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} '
+        f'{top + height + 44 + legend_height}" role="img" '
         f'font-family="sans-serif" font-size="11.5" fill="{THEME[INK]}"><title>{escape(chart.title)}</title>'
         f'<text x="{left}" y="17" font-size="13" font-weight="600">{escape(chart.title)}</text>'
-        f'<svg x="{left}" y="{top}" width="{across}" height="{height}" fill="none"><path d="{grid}" stroke="#e4e4e4"/>{marks}'
+        f'<svg x="{left}" y="{top}" width="{across}" height="{height}" fill="none"><path d="{grid}" '
+        f'stroke="#e4e4e4"/>{marks}'
         f'<path d="M0 0h{across}v{height}H0z" stroke="#888"/></svg><g text-anchor="middle">'
         + "".join(
             f'<text x="{left + x_of(place):.0f}" y="{top + height + 15}">{escape(text)}</text>'
             for place, text in x_ticks
         )
         + f'<text x="{left + across / 2:.0f}" y="{top + height + 32}">{escape(chart.x.label)}</text>'
-        f'<text transform="translate(13 {top + height / 2:.0f})rotate(-90)">{escape(chart.y.label)}</text></g><g text-anchor="end">'
+        f'<text transform="translate(13 {top + height / 2:.0f})rotate(-90)">{escape(chart.y.label)}</text>'
+        '</g><g text-anchor="end">'
         + "".join(
             f'<text x="{left - 5}" y="{top + y_of(place) + 4:.0f}">{escape(text)}</text>'
             for place, text in y_ticks
@@ -77,12 +80,19 @@ def _mark(series: Series, x: np.ndarray, y: np.ndarray, upper: np.ndarray | None
     if upper is not None:
         known = np.isfinite(x + y + upper)
         outline = path_of(np.r_[x[known], x[known][::-1]], np.r_[y[known], upper[known][::-1]])
-        return f'<path d="{outline}z" fill="{colour}" stroke="{colour}" fill-opacity=".13" stroke-opacity=".25"/>'
+        return (
+            f'<path d="{outline}z" fill="{colour}" stroke="{colour}" fill-opacity=".13" '
+            'stroke-opacity=".25"/>'
+        )
     if series.kind == "line":
-        return f'<path d="{path_of(x, y)}" stroke="{colour}" stroke-width="{2 * series.size:.1f}"{DASHES[series.dash]}/>'
+        return (
+            f'<path d="{path_of(x, y)}" stroke="{colour}" '
+            f'stroke-width="{2 * series.size:.1f}"{DASHES[series.dash]}/>'
+        )
     size = 3.2 * series.size
     shape = {
-        "diamond": f"m{-1.3 * size:.1f} 0l{1.3 * size:.1f} {1.3 * size:.1f} {1.3 * size:.1f} {-1.3 * size:.1f} {-1.3 * size:.1f} {-1.3 * size:.1f}z",
+        "diamond": f"m{-1.3 * size:.1f} 0l{1.3 * size:.1f} {1.3 * size:.1f} {1.3 * size:.1f} {-1.3 * size:.1f} "
+        f"{-1.3 * size:.1f} {-1.3 * size:.1f}z",
         "ring": f"m{-size:.1f} 0a{size:.1f} {size:.1f} 0 1 1 0 .1z",
     }.get(series.symbol, "h.1")
     known = np.isfinite(x + y)
@@ -94,7 +104,10 @@ def _mark(series: Series, x: np.ndarray, y: np.ndarray, upper: np.ndarray | None
     if series.symbol == "diamond":
         return f'<path d="{points}" fill="{colour}"/>'
     stroke = 1.6 if series.symbol == "ring" else 2 * size
-    return f'<path d="{points}" stroke="{colour}" stroke-width="{stroke:.1f}" stroke-linecap="{"square" if series.symbol == "square" else "round"}"/>'
+    return (
+        f'<path d="{points}" stroke="{colour}" stroke-width="{stroke:.1f}" '
+        f'stroke-linecap="{"square" if series.symbol == "square" else "round"}"/>'
+    )
 
 
 def _legend(series: list[Series], left: int, top: int, width: int) -> tuple[str, int]:

@@ -12,6 +12,7 @@ from ..base import crs as systems
 from ..base.columns import GEOMETRY, OK, safe_name
 from ..base.errors import InputError, listing
 from ..base.geofiles import open_raster
+from ..base.grid import Raster
 from ..base.progress import Progress
 from ..base.table import Table, result_frame
 from ..descriptors.classes import ClassMap, read_classes
@@ -27,18 +28,22 @@ from ..terrain import catchments as terrain
 from ..terrain.d8 import FlowGrid
 from ..terrain.dem import read_dem
 from ..terrain.routing import route_with_rivers
-from ..base.grid import Raster
 from ..terrain.snapping import OUTSIDE_DEM
+from .rivers import Terrain
 from .settings import Inputs, Settings
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """The network's gauge table holds the `descriptors` as numbers. Its `problem` includes a flagged catchment."""
+    """The network's gauge table holds the `descriptors` as numbers.
+
+    Its `problem` includes a flagged catchment.
+    """
 
     network: Network
     catchments: Table
     descriptors: list[str]
+    terrain: Terrain | None = None
 
 
 def class_map(source: Source | None, classes: Source | None, prefix: str, field: str) -> tuple[ClassMap, ...]:
@@ -105,24 +110,27 @@ def prepare(inputs: Inputs, settings: Settings, progress: Progress) -> Prepared:
     if inputs.dem is None and inputs.catchments is None:
         return _with_descriptors(network, network.gauges, _as_given(network.gauges), [], settings, progress)
     dem = read_dem(inputs.dem, progress) if inputs.dem else None
+    sources, land = descriptor_sources(inputs, dem), None
+    if dem and (inputs.catchments is None or settings.river_floods):
+        land = Terrain(
+            dem, routed(inputs, dem, settings, progress.part(0.2, 0.65, "Routing flow over the DEM")), sources
+        )
     if inputs.catchments is not None:
         catchments = terrain.own_catchments(
             _own_polygons(inputs.catchments, network, progress), network.gauges
         )
-    else:
-        flow = routed(inputs, dem, settings, progress.part(0.2, 0.65, "Routing flow over the DEM"))  # type: ignore[arg-type]
+    elif land:
         catchments = terrain.delineate(
-            flow,
+            land.flow,
             dem,
             network.gauges,
             settings.snap_radius,
             progress.part(0.65, 0.85, "Deriving the catchments"),
         )
-        del flow
     status = catchments.frame["status"].to_numpy()
     described, derived = describe_catchments(
         catchments,
-        descriptor_sources(inputs, dem),
+        sources,
         progress.part(0.85, 1, "Deriving the descriptors"),
         settings.use_flagged,
     )
@@ -133,7 +141,7 @@ def prepare(inputs: Inputs, settings: Settings, progress: Progress) -> Prepared:
     ):
         if picked.any():
             progress.warn(f"{picked.sum()} gauges {kind}: {listing(np.array(network.ids)[picked], 5)}.")
-    return _with_descriptors(
+    prepared = _with_descriptors(
         network,
         _with_catchments(network.gauges, described, derived, settings, progress),
         described,
@@ -141,6 +149,7 @@ def prepare(inputs: Inputs, settings: Settings, progress: Progress) -> Prepared:
         settings,
         progress,
     )
+    return replace(prepared, terrain=land)
 
 
 def _own_polygons(source: Source, network: Network, progress: Progress) -> Table:
@@ -175,7 +184,9 @@ def _as_given(gauges: Table) -> Table:
 def _with_catchments(
     gauges: Table, catchments: Table, derived: list[str], settings: Settings, progress: Progress
 ) -> Table:
-    """The gauge table in the catchments' system, with what they say in place of its own centroids and nesting."""
+    """The gauge table in the catchments' system, with what they say in place of its own centroids and
+    nesting.
+    """
     frame, found = gauges.frame.copy(), catchments.frame.set_index(gauges.frame.index)
     usable = ((found["status"] == OK) | (settings.use_flagged & found[GEOMETRY].notna())).to_numpy()
     for x, y in (("x", "y"), ("centroid_x", "centroid_y")):

@@ -32,7 +32,10 @@ def checksum(source: Any) -> str:
 
 
 def describe_inputs(inputs: Inputs, folder: Path) -> list[dict[str, Any]]:
-    """A record for each file or layer. Paths are kept both whole and from the folder, so that either may move."""
+    """A record for each file or layer.
+
+    Paths are kept both whole and from the folder, so that either may move.
+    """
     records = []
     for role, value in ((part.name, getattr(inputs, part.name)) for part in fields(inputs)):
         if value is None or (isinstance(value, (str, tuple, list)) and not value):
@@ -89,7 +92,8 @@ def spatial_inputs(records: list[dict[str, Any]], folder: Path, dem: str | None 
             )
             if found is None:
                 raise InputError(
-                    f"The study's {record['name']} is no longer at {record.get('path', 'hand')}. Put it back, or run the study again."
+                    f"The study's {record['name']} is no longer at {record.get('path', 'hand')}. "
+                    "Put it back, or run the study again."
                 )
             inputs = replace(inputs, **{role: (*inputs.rasters, found) if role == "rasters" else found})
     return inputs

@@ -36,7 +36,10 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Analysis:
-    """One gauge under one choice. `rows` are its quantiles by method, and `precs` its rows of the ensemble."""
+    """One gauge under one choice.
+
+    `rows` are its quantiles by method, and `precs` its rows of the ensemble.
+    """
 
     region: Region
     site: int
@@ -174,7 +177,7 @@ class Region:
             if self.sets
             else None
         )
-        notes = f"the chosen members {listing(gone)} are no longer in the study" * bool(gone), problem
+        notes = f"the chosen members {listing(gone)} are no longer in the study" if gone else "", problem
         return Group(
             edited_group_id(self.network.ids[site]),
             members,
@@ -188,7 +191,9 @@ class Region:
         )
 
     def _precs(self, site: int, group: Group, choice: Choice) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-        """The ensemble's rows for the site: built again if its record changed, and replaced by an edited group's."""
+        """The ensemble's rows for the site: built again if its record changed, and replaced by an edited
+        group's.
+        """
         gauge = self.network.ids[site]
         stored = self.precs.iloc[self._prec_rows.get(gauge, [])]
         if self.prec_method is None or (group.problem and not len(stored["group_id"].dropna())):
@@ -261,7 +266,7 @@ class Region:
             )
             row["warning"] = join_notes(
                 row.get("warning", ""),
-                f"the group is {verdict(h1)} (H1 = {h1:.1f})" * bool(edited and h1 >= settings.h_limit),
+                f"the group is {verdict(h1)} (H1 = {h1:.1f})" if edited and h1 >= settings.h_limit else "",
             )
             if precs["warning"][precs["status"] == OK].fillna("").astype(bool).any() and row["status"] == OK:
                 row["warning"] = join_notes(row["warning"], "some of its PRECs have a positive slope")

@@ -30,7 +30,11 @@ from .settings import Settings
 
 
 def regional_analysis(
-    network: Network, names: list[str], settings: Settings, progress: Progress, groupings: Sequence[str] = GROUPINGS
+    network: Network,
+    names: list[str],
+    settings: Settings,
+    progress: Progress,
+    groupings: Sequence[str] = GROUPINGS,
 ) -> tuple[Region, dict[str, pd.DataFrame]]:
     """The region and its tables. What cannot be done becomes the reason in each gauge's rows."""
     region = Region(

@@ -12,6 +12,7 @@ from ..base.geofiles import open_raster
 from ..base.grid import Raster
 from ..base.progress import Progress
 from ..report import document
+from ..report.content import Content
 from ..report.gauge_page import GaugePage
 from .results import Study
 from .views import GaugeView
@@ -44,7 +45,7 @@ def write_report(study: Study, path: Path, progress: Progress) -> None:
                     view.analysis.choice.note,
                 )
             )
-    content = document.Content(
+    content = Content(
         study.tables,
         study.about,
         pages,

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from ..base.errors import FloodEnvelopeError
-from .provenance import spatial_inputs
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.columns import OK, quantile_column, quantile_columns
+from ..base.errors import FloodEnvelopeError, InputError
 from ..base.geofiles import PathLike
 from ..base.progress import Progress
 from ..base.table import Table, result_frame
@@ -26,8 +25,12 @@ from ..pooling.homogeneity import Tester
 from ..pooling.network import Network
 from ..records.maxima import Records
 from ..report.methods import METHODS
+from ..terrain.dem import read_dem
 from . import store
+from .prepare import descriptor_sources, routed
+from .provenance import spatial_inputs
 from .region import Analysis, Region, Row
+from .rivers import Rivers, RiverSettings, Terrain, river_floods
 from .settings import Choice, Settings, from_plain
 
 DETAILS = [
@@ -130,7 +133,7 @@ class Study:
 
     @property
     def has_rivers(self) -> bool:
-        return (self.folder / store.RIVERS_FILE).exists()
+        return not self.tables["rivers"].frame.empty
 
     @property
     def quantiles(self) -> pd.DataFrame:
@@ -203,6 +206,29 @@ class Study:
         """A row a gauge: by one method, or by the one adopted for each."""
         picked = self.quantiles["method"] == method if method else self.quantiles["adopted"].astype(bool)
         return self.tables["gauges"].frame[["id", "name", "area_km2"]].merge(self.quantiles[picked], on="id")
+
+    def adopted(self, periods: Sequence[float], progress: Progress | None = None) -> pd.DataFrame:
+        """Each gauge's adopted estimate, for return periods that need not be the study's."""
+        frame = self.tables["gauges"].frame
+        if set(periods) <= set(self.settings.periods):
+            return frame[["id", "adopted_method", "h1", *quantile_columns(periods), "status", "warning"]]
+        region = replace(self.region, settings=replace(self.settings, periods=tuple(periods)))
+        gauges = (progress or Progress()).each(region.network.ids)
+        return adopted_frame([region.analyse(gauge, self.choices.get(gauge)) for gauge in gauges], periods)
+
+    def terrain(self, progress: Progress, dem: str | None = None) -> Terrain:
+        """Read and routed again. `dem` stands in for the study's own."""
+        inputs = spatial_inputs(self.about["inputs"], self.folder.resolve(), dem)
+        if inputs.dem is None:
+            raise InputError("This study was made without a DEM, so it knows no rivers. Give one.")
+        heights = read_dem(inputs.dem, progress)
+        return Terrain(
+            heights, routed(inputs, heights, self.settings, progress), descriptor_sources(inputs, heights)
+        )
+
+    def rivers(self, settings: RiverSettings, terrain: Terrain, progress: Progress) -> Rivers:
+        adopted = self.adopted(settings.periods, progress.part(0, 0.2))
+        return river_floods(self.region, adopted, terrain, settings, progress.part(0.2, 1))
 
     def counts(self) -> dict[str, int]:
         return {

@@ -8,15 +8,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from ... import __version__
+from .. import __version__
 from ..base import shapes
-from ..base.columns import GEOMETRY, OK
-from ..base.errors import listing
+from ..base.columns import GEOMETRY, OK, quantile_columns
+from ..base.errors import InputError, NoEstimate, listing
 from ..base.geofiles import PathLike
 from ..base.progress import Progress
 from ..base.staging import staged
-from ..base.table import Table
+from ..base.table import Table, result_frame
 from ..envelope.empirical import DEFAULT_BOUND_NOTE, BoundChoice
+from ..hazard.anchoring import FLAGS, anchored
 from ..records.screening import screen
 from . import store
 from .prepare import prepare
@@ -25,28 +26,32 @@ from .region import Analysis, Region, edited_group_id
 from .regional import regional_analysis, tested_groups
 from .reporting import write_report
 from .results import Study, adopted_frame, choices_frame, quantiles_frame, read_choices
+from .rivers import RiverSettings, Terrain, river_floods
 from .settings import Choice, Inputs, Settings
 
 
 def run_study(
     inputs: Inputs, folder: PathLike, settings: Settings | None = None, progress: Progress | None = None
 ) -> Study:
-    """An earlier study in the folder hands on its kept choices, and is replaced only once this one is whole."""
+    """An earlier study in the folder hands on its kept choices, and is replaced only once this one is
+    whole.
+    """
     settings, progress, folder = settings or Settings(), progress or Progress(), Path(folder)
     choices = _kept_choices(folder)
-    prepared = prepare(inputs, settings, progress.part(0, 0.35))
+    prepared = prepare(inputs, settings, progress.part(0, 0.25))
     network = prepared.network
     gone = [gauge for gauge in choices if gauge not in network.sites.position]
     if gone:
         progress.warn(
-            f"The kept choices for gauge {listing(gone)} are stored but not used: the gauge is no longer in the inputs."
+            f"The kept choices for gauge {listing(gone)} are stored but not used: "
+            "the gauge is no longer in the inputs."
         )
-    region, frames = regional_analysis(network, prepared.descriptors, settings, progress.part(0.35, 0.6))
+    region, frames = regional_analysis(network, prepared.descriptors, settings, progress.part(0.25, 0.45))
     if settings.bound == BoundChoice() and len(frames["prec"]):
         progress.warn(DEFAULT_BOUND_NOTE)
     analyses = [
         region.analyse(gauge, choices.get(gauge))
-        for gauge in progress.part(0.6, 0.88, "Estimating the design floods").each(network.ids)
+        for gauge in progress.part(0.45, 0.62, "Estimating the design floods").each(network.ids)
     ]
     edited = [tested_groups([one.group], one.region) for one in analyses if one.choice.members is not None]
     frames.update(
@@ -57,9 +62,10 @@ def run_study(
     frames["quantiles"] = quantiles_frame(
         (row for one in analyses for row in one.rows.values()), settings.periods
     )
-    frames["screening"] = screen(network.records, progress.part(0.88, 0.9, "Screening the records"))
+    frames["screening"] = screen(network.records, progress.part(0.62, 0.65, "Screening the records"))
     tables = {name: Table(frame, name) for name, frame in frames.items()}
     tables.update(gauges=_gauges_layer(region, analyses), catchments=prepared.catchments)
+    tables.update(_river_layers(region, tables["gauges"].frame, prepared.terrain, progress.part(0.65, 0.9)))
     about = {
         "version": __version__,
         "created": datetime.date.today().isoformat(),
@@ -89,6 +95,24 @@ def _kept_choices(folder: Path) -> dict[str, Choice]:
     return read_choices(store.read_tables(path, ("choices",))["choices"].frame)
 
 
+def _river_layers(
+    region: Region, adopted: pd.DataFrame, terrain: Terrain | None, progress: Progress
+) -> dict[str, Table]:
+    if terrain and region.settings.river_floods:
+        try:
+            rivers = river_floods(
+                region, adopted, terrain, RiverSettings(periods=region.settings.periods), progress
+            )
+            return {"rivers": rivers.reaches, "river_validation": Table(rivers.validation)}
+        except (NoEstimate, InputError) as reason:
+            progress.warn(f"No floods along rivers: {str(reason).rstrip('.')}.")
+    empty = result_frame([], ["reach_id", "status", GEOMETRY], text=[GEOMETRY])
+    return {
+        "rivers": Table(empty, "rivers", region.network.gauges.crs, "MultiLineString"),
+        "river_validation": Table(result_frame([], ["method", "status"], text=["method"])),
+    }
+
+
 def _gauges_layer(region: Region, analyses: list[Analysis]) -> Table:
     gauges = region.network.gauges
     adopted = adopted_frame(analyses, region.settings.periods).drop(columns="id")
@@ -111,6 +135,11 @@ def keep_choice(study: Study, gauge: str, choice: Choice | None, progress: Progr
     progress = progress or Progress()
     kept = {gauge: choice} if choice and choice != Choice() else {}
     analysis, periods = study.analysis(gauge, choice or Choice()), study.settings.periods
+    status = analysis.rows[analysis.adopted]["status"]
+    if status != OK and kept and study.design_floods().set_index("id")["status"][gauge] == OK:
+        raise InputError(
+            f"With this choice gauge {gauge} would have no adopted estimate: {status}. Adopt another method."
+        )
     replaced = {
         "quantiles": ("id", gauge, quantiles_frame(analysis.rows.values(), periods)),
         "choices": ("id", gauge, choices_frame(kept)),
@@ -136,8 +165,13 @@ def keep_choice(study: Study, gauge: str, choice: Choice | None, progress: Progr
     changed["gauges"] = replace(gauges, frame=gauges.frame.copy())
     for name, values in adopted.items():
         changed["gauges"].frame.loc[gauges.frame["id"] == gauge, name] = values.iloc[0]
+    edits = {"gauges": adopted}
+    if study.has_rivers:
+        reaches = anchored(study.tables["rivers"].frame, changed["gauges"].frame, periods)
+        changed["rivers"] = replace(study.tables["rivers"], frame=reaches)
+        edits["rivers"] = reaches[["reach_id", *quantile_columns(periods), *FLAGS, "warning"]]
     updated = study.with_tables(changed)
     with staged(study.folder) as work:
         write_report(updated, work / store.REPORT_FILE, progress)
-        store.change_rows(study.path, replaced, adopted)
+        store.change_rows(study.path, replaced, edits)
     return updated

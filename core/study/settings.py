@@ -31,8 +31,9 @@ Record = TypeVar("Record")
 class Inputs:
     """Tables are paths or `Table`s. `gauges` may be left out where agency files describe them.
 
-    `catchments` are the user's own polygons, in place of those from the DEM. A class table is a preset's name,
-    a path or a `Table`. `land_use` and `geology` are rasters, or polygons with their class in the named field.
+    `catchments` are the user's own polygons, in place of those from the DEM. A class table is a preset's
+    name, a path or a `Table`. `land_use` and `geology` are rasters, or polygons with their class in the named
+    field.
     """
 
     gauges: Sources | None
@@ -73,6 +74,7 @@ class Settings:
     nearer_bound: BoundChoice | None = None
     bootstrap: int = 0
     crs: str = ""
+    river_floods: bool = True
     reading: ReadOptions = field(default_factory=ReadOptions)
 
     def __post_init__(self) -> None:
@@ -110,7 +112,10 @@ class Settings:
 
 @dataclass(frozen=True)
 class Choice:
-    """What the user changed for one gauge. None keeps the study's own. It bears on that gauge's estimates alone."""
+    """What the user changed for one gauge.
+
+    None keeps the study's own. It bears on that gauge's estimates alone.
+    """
 
     members: tuple[str, ...] | None = None
     left_out_years: tuple[int, ...] = ()

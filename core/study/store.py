@@ -17,7 +17,8 @@ from ..base.table import Table, plain_values
 
 FORMAT_VERSION = 1
 STUDY_FILE, REPORT_FILE, PROJECT_FILE = "study.gpkg", "report.html", "study.qgz"
-RIVERS_FILE = "rivers.gpkg"
+DELETE, INSERT = "DELETE FROM {} WHERE {} = ?", "INSERT INTO {} ({}) VALUES ({})"
+SELECT, UPDATE = "SELECT {}, fid FROM {}", "UPDATE {} SET {} WHERE fid = ?"
 LAYERS = (
     "gauges",
     "catchments",
@@ -30,6 +31,8 @@ LAYERS = (
     "correlation",
     "screening",
     "choices",
+    "rivers",
+    "river_validation",
 )
 
 
@@ -64,7 +67,8 @@ def read_about(path: Path) -> dict[str, Any]:
         ) from None
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} is in format {version}, from a newer Flood Envelope; this one reads up to {FORMAT_VERSION}. Update the plugin."
+            f"{path} is in format {version}, from a newer Flood Envelope; this one reads up to "
+            f"{FORMAT_VERSION}. Update the plugin."
         )
     return about
 
@@ -77,12 +81,12 @@ def read_tables(path: Path, names: tuple[str, ...] = LAYERS) -> dict[str, Table]
 
 
 def change_rows(
-    path: Path, replaced: Mapping[str, tuple[str, str, pd.DataFrame]], gauge: pd.DataFrame
+    path: Path, replaced: Mapping[str, tuple[str, str, pd.DataFrame]], updated: Mapping[str, pd.DataFrame]
 ) -> None:
     """In one transaction and in place, since Windows lets nobody replace a file that QGIS has open.
 
     `replaced` gives for a layer without geometry a column, the value whose rows go, and the rows that come.
-    `gauge` is one row of new values for the layer `gauges`.
+    `updated` gives for any layer new values, for the rows that its first column names.
     """
     try:
         with closing(sqlite3.connect(path, timeout=20)) as database, database:
@@ -90,18 +94,28 @@ def change_rows(
                 database.create_function(
                     name, 1, lambda _: None
                 )  # the index's triggers name them, and never fire here
+            # Names are quoted, and values are bound.
             for layer, (column, value, frame) in replaced.items():
-                database.execute(f"DELETE FROM {_quoted(layer)} WHERE {_quoted(column)} = ?", (value,))  # nosec B608
-                statement = f"INSERT INTO {_quoted(layer)} ({', '.join(map(_quoted, frame))}) VALUES ({', '.join('?' * frame.shape[1])})"  # nosec B608
-                database.executemany(statement, zip(*(plain_values(frame[name]) for name in frame)))
-            assignments = ", ".join(f"{_quoted(name)} = ?" for name in gauge)
-            database.execute(
-                f"UPDATE gauges SET {assignments} WHERE id = ?",
-                [*(plain_values(gauge[name])[0] for name in gauge), gauge["id"].iloc[0]],
-            )  # nosec B608
+                table, columns, marks = (
+                    _quoted(layer),
+                    ", ".join(map(_quoted, frame)),
+                    ", ".join("?" * frame.shape[1]),
+                )
+                database.execute(DELETE.format(table, _quoted(column)), (value,))
+                database.executemany(
+                    INSERT.format(table, columns, marks), zip(*(plain_values(frame[name]) for name in frame))
+                )
+            for layer, frame in updated.items():
+                key, *names = frame
+                rows = dict(database.execute(SELECT.format(_quoted(key), _quoted(layer))))
+                database.executemany(
+                    UPDATE.format(_quoted(layer), ", ".join(f"{_quoted(name)} = ?" for name in names)),
+                    zip(*(plain_values(frame[name]) for name in names), map(rows.get, frame[key])),
+                )
     except sqlite3.Error as error:
         raise FloodEnvelopeError(
-            f"{path} could not be changed ({error}). Stop any editing of its layers, and check that you may write there."
+            f"{path} could not be changed ({error}). Stop any editing of its layers, and check that you "
+            "may write there."
         ) from None
 
 

@@ -167,7 +167,8 @@ def _snap_cells(flow: FlowGrid, found: Snap, reported: float) -> dict[str, Any]:
         "outlet_y": float(y),
         "snap_distance_m": found.distance_m,
         "warning": f"a river of {found.largest_nearby_km2:,.1f} km² is also near: give the area to be sure"
-        * in_doubt,
+        if in_doubt
+        else "",
     }
 
 
@@ -187,12 +188,19 @@ def check_on_grid(gauges: Table, grid: Grid) -> None:
 
 def _off_the_dem(gauges: Table, grid: Grid, x: np.ndarray, y: np.ndarray) -> str:
     if gauges.frame[["x", "y"]].isna().any(axis=1).all():
-        return f"{gauges.source} has no positions. Give it points, or columns x and y (or longitude and latitude)."
+        return (
+            f"{gauges.source} has no positions. Give it points, or columns x and y (or longitude and "
+            "latitude)."
+        )
     west, south, east, north = grid.bounds
     where = ""
     if np.isfinite(x).any():
-        where = f", and the gauges x {np.nanmin(x):.7g} to {np.nanmax(x):.7g}, y {np.nanmin(y):.7g} to {np.nanmax(y):.7g}"
+        where = (
+            f", and the gauges x {np.nanmin(x):.7g} to {np.nanmax(x):.7g}, y {np.nanmin(y):.7g} to "
+            f"{np.nanmax(y):.7g}"
+        )
     return (
         f"Every gauge of {gauges.source} lies outside the DEM. The DEM covers x {west:.7g} to {east:.7g}, "
-        f"y {south:.7g} to {north:.7g}{where}. Check the coordinate systems, and that x and y are not swapped."
+        f"y {south:.7g} to {north:.7g}{where}. Check the coordinate systems, and that x and y are not "
+        "swapped."
     )

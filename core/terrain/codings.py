@@ -23,11 +23,18 @@ CODINGS = {
 WRITTEN_NODATA = 255
 
 
-def read_flow(path: PathLike, coding: str = "esri", progress: Progress | None = None, dem: Raster | None = None) -> d8.FlowGrid:
+def read_flow(
+    path: PathLike, coding: str = "esri", progress: Progress | None = None, dem: Raster | None = None
+) -> d8.FlowGrid:
     """Any `dem` that is to be used with it must have the same cells."""
     file = open_raster(path)
-    if dem and not (dem.grid.shape == file.grid.shape and np.allclose(dem.grid.bounds, file.grid.bounds, rtol=0, atol=dem.grid.step_x / 2)):
-        raise InputError(f"{file.name} and {dem.source} have different cells. Give the DEM that was routed, or none.")
+    if dem and not (
+        dem.grid.shape == file.grid.shape
+        and np.allclose(dem.grid.bounds, file.grid.bounds, rtol=0, atol=dem.grid.step_x / 2)
+    ):
+        raise InputError(
+            f"{file.name} and {dem.source} have different cells. Give the DEM that was routed, or none."
+        )
     check_fits_in_memory(file)
     return decode(file.read(), coding, progress)
 
@@ -60,7 +67,8 @@ def _check_codes(codes: Raster, coding: str, directions: np.ndarray, progress: P
     of_other_coding = np.isin(unknown, [code for known in CODINGS.values() for code in known if code]).any()
     if len(unknown) > 2 or of_other_coding or not (directions < d8.OUTLET).any():
         raise InputError(
-            f"{codes.source} is not a D8 raster in the '{coding}' coding: it holds {named or 'no direction'}. "
+            f"{codes.source} is not a D8 raster in the '{coding}' coding: "
+            f"it holds {named or 'no direction'}. "
             f"Choose its coding from {', '.join(CODINGS)}."
         )
     if len(unknown):

@@ -29,8 +29,10 @@ def check_fits_in_memory(file: RasterFile) -> None:
     most = min(memory.usable_bytes() // BYTES_PER_CELL, MOST_CELLS)
     if cells > most:
         raise InputError(
-            f"{file.name} has {cells:,} cells and needs about {cells * BYTES_PER_CELL / 1e9:,.1f} GB of memory. "
-            f"This computer can route {most:,} cells, about {math.isqrt(most):,} by {math.isqrt(most):,}. Clip it to "
+            f"{file.name} has {cells:,} cells and needs about {cells * BYTES_PER_CELL / 1e9:,.1f} GB of "
+            "memory. "
+            f"This computer can route {most:,} cells, about {math.isqrt(most):,} by {math.isqrt(most):,}. "
+            "Clip it to "
             f"the catchments, or resample it to cells {math.ceil(math.sqrt(cells / most))} times as wide."
         )
 
@@ -52,7 +54,8 @@ def clear_fill_values(dem: Raster, progress: Progress) -> None:
         fill = (heights < LOWEST) | (heights > HIGHEST) | np.isin(heights, np.float32(FILL_VALUES_IN_RANGE))
         if fill.any():
             progress.warn(
-                f"{dem.source}: some cells hold {listing((f'{v:g}' for v in np.unique(heights[fill])), 3)}, which is no "
+                f"{dem.source}: some cells hold "
+                f"{listing((f'{v:g}' for v in np.unique(heights[fill])), 3)}, which is no "
                 "height on land. They are treated as nodata. Declare the nodata value to confirm it."
             )
             heights[fill] = np.nan

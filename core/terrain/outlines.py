@@ -27,10 +27,21 @@ class Outlines:
         self._keys, self._other = keys[order], other[order]
         self._starts = np.searchsorted(own[order], np.arange(labels.max() + 2))
 
+    def _rings_around(self, members: list[int]) -> list[tuple[np.ndarray, np.ndarray | None]]:
+        edges = np.concatenate([np.arange(self._starts[label], self._starts[label + 1]) for label in members])
+        outer = edges if len(members) == 1 else edges[~np.isin(self._other[edges], members)]
+        return self._rings(np.sort(self._keys[outer]))
+
+    def signed_rings(self, members: list[int]) -> list[tuple[np.ndarray, int]]:
+        """Closed rings, with 1 for a shell and -1 for a hole."""
+        return [
+            (np.vstack([ring, ring[:1]]), 1 if inside is None else -1)
+            for ring, inside in self._rings_around(members)
+        ]
+
     def around(self, members: list[int]) -> MultiPolygon:
         """The valid multipolygon that covers the cells with these labels."""
-        edges = np.concatenate([np.arange(self._starts[label], self._starts[label + 1]) for label in members])
-        rings = self._rings(np.sort(self._keys[edges[~np.isin(self._other[edges], members)]]))
+        rings = self._rings_around(members)
         shells: list[tuple] = [(Polygon(ring), ring, []) for ring, inside in rings if inside is None]
         for ring, inside in rings:
             if inside is not None:

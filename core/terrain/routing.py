@@ -9,15 +9,17 @@ from ..base.grid import Raster
 from ..base.progress import Progress
 from ..base.table import Table
 from . import d8
-from .dem import BURN_DEPTH, burn_rivers
 from .accumulate import upstream_area
+from .dem import BURN_DEPTH, burn_rivers
 from .depressions import drain_depressions
 from .descent import drain_flats, steepest_descent
 
 CONDITIONING = ("breach", "fill")
 
 
-def route_with_rivers(dem: Raster, rivers: Table | None, conditioning: str, progress: Progress, depth: float = BURN_DEPTH) -> d8.FlowGrid:
+def route_with_rivers(
+    dem: Raster, rivers: Table | None, conditioning: str, progress: Progress, depth: float = BURN_DEPTH
+) -> d8.FlowGrid:
     return route(dem if rivers is None else burn_rivers(dem, rivers, depth), conditioning, progress)
 
 

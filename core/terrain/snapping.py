@@ -29,10 +29,8 @@ def areas_agree(ratio: np.ndarray | float) -> np.ndarray:
     return np.abs(ratio - 1) <= AREA_TOLERANCE
 
 
-def snap(
-    flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radius: float = SNAP_RADIUS
-) -> Snap:
-    """The best cell within `radius` metres. The cell under the point always counts as within."""
+def _nearby(flow: FlowGrid, x: float, y: float, radius: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cells, with their areas and distances. The cell under the point always counts as within the radius."""
     grid = flow.grid
     row, column = (float(position) for position in grid.to_cells(np.array(x), np.array(y)))
     if not (0 <= row < grid.rows and 0 <= column < grid.columns):
@@ -45,7 +43,18 @@ def snap(
     near = ((distance <= radius) | ((rows == int(row)) & (columns == int(column)))) & ~np.isnan(area)
     if not near.any():
         raise NoEstimate(f"{OUTSIDE_DEM}: it has no data within {radius:g} m")
-    cells, area, distance = ((rows + 1) * flow.width + columns + 1)[near], area[near], distance[near]
+    return ((rows + 1) * flow.width + columns + 1)[near], area[near], distance[near]
+
+
+def largest_nearby(flow: FlowGrid, x: float, y: float, radius: float) -> int:
+    """The nearest cell of the largest river within `radius` metres."""
+    cells, area, distance = _nearby(flow, x, y, radius)
+    return int(cells[np.where(area > area.max() / 2, distance, np.inf).argmin()])
+
+
+def snap(flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radius: float = SNAP_RADIUS) -> Snap:
+    """The best cell within `radius` metres."""
+    cells, area, distance = _nearby(flow, x, y, radius)
     moved = distance / max(radius, 1)
     if reported_km2 > 0:
         cost = (

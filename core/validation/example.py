@@ -16,6 +16,7 @@ from ..base.seeds import DEFAULT_SEED, generator
 from ..base.staging import staged
 from ..base.table import Table
 from ..descriptors.describe import Sources, describe
+from ..descriptors.zonal import Zones
 from ..pooling.correlation import Correlation
 from ..pooling.network import Network
 from ..records.gauges import gauge_table
@@ -28,9 +29,28 @@ from .regions import Truth
 
 GAUGES, YEARS = 60, np.arange(1955, 2025)
 CORRELATION = Correlation((0.03, 0.012), nested=(0.015, 0.012))
-RIVERS = ["Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Holly", "Juniper", "Larch", "Linden", "Maple", "Oak", "Pine", "Poplar", "Rowan", "Spruce", "Willow", "Yew"]
+RIVERS = [
+    "Alder",
+    "Birch",
+    "Cedar",
+    "Elm",
+    "Fir",
+    "Hazel",
+    "Holly",
+    "Juniper",
+    "Larch",
+    "Linden",
+    "Maple",
+    "Oak",
+    "Pine",
+    "Poplar",
+    "Rowan",
+    "Spruce",
+    "Willow",
+    "Yew",
+]
 ITALIAN_BASINS = Path(__file__).parents[2] / "resources" / "examples" / "italian_basins.csv"
-NOTICE = """Flood Envelope's example. Everything here is synthetic, except italian_basins.csv, which names its source.
+NOTICE = """Flood Envelope's example. All is synthetic but italian_basins.csv, which names its source.
 
 gauges.csv, annual_maxima.csv   the gauges (EPSG:32626) and their floods in m3/s
 dem.tif, rainfall.tif           heights in m; mean annual rainfall in mm
@@ -63,22 +83,21 @@ class Example:
 
 def write_example(folder: PathLike, seed: int = DEFAULT_SEED, progress: Progress | None = None) -> Example:
     """The landscape is always the same. The seed draws the floods."""
-    progress, random = progress or Progress(), generator(0, "example")
+    progress, rng = progress or Progress(), generator(0, "example")
     with staged(folder) as work:
         files, land = (
             Example.at(work),
-            make_landscape(random, progress.part(0, 0.7, "Making a synthetic island")),
+            make_landscape(rng, progress.part(0, 0.7, "Making a synthetic island")),
         )
         write_raster(files.dem, land.dem)
         write_raster(files.rainfall, land.rainfall)
         write_raster(files.land_use, land.land_use, nodata=0)
         flow = route(land.dem, progress=progress.part(0.7, 0.8))
-        gauges, catchments = _gauges(flow, random)
+        gauges, catchments = _gauges(flow, rng)
         outlines = [shapes.polygons(shape) for shape in catchments[GEOMETRY]]
         rain = (
             describe(
-                outlines,
-                flow.grid.crs,
+                Zones.of(outlines, flow.grid.crs),
                 gauges["area_km2"].to_numpy(),
                 Sources(rasters=(open_raster(files.rainfall),)),
                 progress.part(0.8, 1),
@@ -86,7 +105,7 @@ def write_example(folder: PathLike, seed: int = DEFAULT_SEED, progress: Progress
             .values["rainfall"]
             .to_numpy()
         )
-        truth = _truth(catchments, rain, flow.grid.crs, random)
+        truth = _truth(catchments, rain, flow.grid.crs, rng)
         maxima = _maxima(gauges["id"], truth, generator(seed, "example floods"))
         quantiles = pd.DataFrame(
             truth.quantiles(RETURN_PERIODS), columns=[quantile_column(period) for period in RETURN_PERIODS]
@@ -102,16 +121,16 @@ def write_example(folder: PathLike, seed: int = DEFAULT_SEED, progress: Progress
     return Example.at(folder)
 
 
-def _gauges(flow: d8.FlowGrid, random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _gauges(flow: d8.FlowGrid, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Well apart, on rivers of all sizes, a little beside them as real coordinates are."""
     area = np.nan_to_num(flow.area.ravel())
     cells = np.flatnonzero(area > 14)
-    cells = cells[np.argsort(random.standard_exponential(len(cells)) / area[cells] ** 0.6)]
+    cells = cells[np.argsort(rng.standard_exponential(len(cells)) / area[cells] ** 0.6)]
     points, chosen = np.column_stack(flow.centres(cells)), [0]
     for index in range(len(cells)):
         if np.hypot(*(points[chosen] - points[index]).T).min() > 5500 and len(chosen) < 2 * GAUGES:
             chosen.append(index)
-    x, y = (points[chosen] + random.uniform(-120, 120, (len(chosen), 2))).round().T
+    x, y = (points[chosen] + rng.uniform(-120, 120, (len(chosen), 2))).round().T
     frame = pd.DataFrame(
         {
             "id": np.arange(len(chosen)).astype(str),
@@ -140,34 +159,34 @@ def _gauges(flow: d8.FlowGrid, random: np.random.Generator) -> tuple[pd.DataFram
     return frame, delineate(flow, None, gauge_table(Table(frame))).frame
 
 
-def _truth(catchments: pd.DataFrame, rain: np.ndarray, crs: str | None, random: np.random.Generator) -> Truth:
+def _truth(catchments: pd.DataFrame, rain: np.ndarray, crs: str | None, rng: np.random.Generator) -> Truth:
     """Floods grow with area and rainfall, and vary more where it is dry."""
     count, table = len(rain), gauge_table(Table(catchments.drop(columns=GEOMETRY)), crs=crs)
     mean = (
         0.8
         * table.frame["area_km2"].to_numpy() ** 0.82
         * (rain / 1000) ** 1.5
-        * np.exp(0.1 * random.standard_normal(count))
+        * np.exp(0.1 * rng.standard_normal(count))
     )
     length = np.where(
-        random.random(count) < 0.12,
-        random.integers(12, 28, count),
-        random.integers(33, len(YEARS) + 1, count),
+        rng.random(count) < 0.12,
+        rng.integers(12, 28, count),
+        rng.integers(33, len(YEARS) + 1, count),
     )
-    has_value = (YEARS[-1] - length[:, None] < YEARS) & (random.random((count, len(YEARS))) > 0.02)
+    has_value = (YEARS[-1] - length[:, None] < YEARS) & (rng.random((count, len(YEARS))) > 0.02)
     rho = CORRELATION.matrix(
         Network.join(table, Records.from_matrix([], YEARS, np.zeros((0, len(YEARS))))), np.arange(count)
     )
     return Truth(mean, 0.25 * (rain / 1000) ** -0.35, np.full(count, 0.24), rho, has_value)
 
 
-def _maxima(ids: pd.Series, truth: Truth, random: np.random.Generator) -> pd.DataFrame:
-    values = truth.draw(random)
+def _maxima(ids: pd.Series, truth: Truth, rng: np.random.Generator) -> pd.DataFrame:
+    values = truth.draw(rng)
     rows, columns = np.nonzero(truth.has_value)
-    storm = random.normal(105, 50, (3, len(YEARS))).astype(int) % 365
+    storm = rng.normal(105, 50, (3, len(YEARS))).astype(int) % 365
     dates = (
         np.array([f"{year}-10-01" for year in YEARS], dtype="M8[D]")[columns]
-        + storm[random.integers(0, 3, len(rows)), columns]
+        + storm[rng.integers(0, 3, len(rows)), columns]
     )
     return pd.DataFrame(
         {

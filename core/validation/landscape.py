@@ -25,33 +25,33 @@ class Landscape:
     land_use: Raster
 
 
-def _noise(random: np.random.Generator, roughness: float) -> np.ndarray:
+def _noise(rng: np.random.Generator, roughness: float) -> np.ndarray:
     """A fractal field with a standard deviation of 1."""
     frequency = np.hypot(np.fft.fftfreq(GRID.rows)[:, None], np.fft.rfftfreq(GRID.columns))
     field = np.fft.irfft2(
-        np.fft.rfft2(random.standard_normal(GRID.shape)) / (frequency + 0.004) ** roughness, GRID.shape
+        np.fft.rfft2(rng.standard_normal(GRID.shape)) / (frequency + 0.004) ** roughness, GRID.shape
     )
     return (field - field.mean()) / field.std()
 
 
-def make_landscape(random: np.random.Generator, progress: Progress) -> Landscape:
+def make_landscape(rng: np.random.Generator, progress: Progress) -> Landscape:
     south, east = np.mgrid[-1 : 1 : GRID.rows * 1j, -1 : 1 : GRID.columns * 1j]
-    inland = 0.84 - (np.abs(east) ** 2.6 + np.abs(south) ** 2.6) ** (1 / 2.6) + 0.055 * _noise(random, 2.1)
+    inland = 0.84 - (np.abs(east) ** 2.6 + np.abs(south) ** 2.6) ** (1 / 2.6) + 0.055 * _noise(rng, 2.1)
     inland[np.maximum(np.abs(east), np.abs(south)) > 0.985] = 0
     pieces = ndimage.label(inland > 0)[0]
     land = ndimage.binary_fill_holes(pieces == pieces[GRID.rows // 2, GRID.columns // 2])
     uplift = (0.22 + np.exp(-(((east + 0.42) / 0.45) ** 2) - ((south + 0.2) / 0.75) ** 2)) * np.exp(
-        0.2 * _noise(random, 2.2)
+        0.2 * _noise(rng, 2.2)
     )
-    heights = np.where(land, 300 * np.maximum(inland, 0) ** 0.3 * uplift + 22 * _noise(random, 1.6), np.nan)
+    heights = np.where(land, 300 * np.maximum(inland, 0) ** 0.3 * uplift + 22 * _noise(rng, 1.6), np.nan)
     for _ in progress.each(range(EROSION_ROUNDS)):
         heights = _in_balance(
-            route(Raster(heights.astype(np.float32), GRID)), uplift * np.exp(0.25 * _noise(random, 0.8))
+            route(Raster(heights.astype(np.float32), GRID)), uplift * np.exp(0.25 * _noise(rng, 0.8))
         )
         heights = np.where(land, ndimage.gaussian_filter(np.nan_to_num(heights), 0.6), np.nan)
     heights = np.round(heights * SUMMIT_M / np.nanmax(heights), 1).astype(np.float32)
     ground = np.nan_to_num(heights)
-    rain = (720 + 1.5 * ndimage.gaussian_filter(ground, 18) - 130 * east) * np.exp(0.04 * _noise(random, 2.2))
+    rain = (720 + 1.5 * ndimage.gaussian_filter(ground, 18) - 130 * east) * np.exp(0.04 * _noise(rng, 2.2))
     coarse = Grid(
         GRID.west,
         GRID.north,
@@ -61,9 +61,9 @@ def make_landscape(random: np.random.Generator, progress: Progress) -> Landscape
         GRID.columns // RAIN_CELLS,
         GRID.crs,
     )
-    belt = ground + 70 * _noise(random, 1.3)
+    belt = ground + 70 * _noise(rng, 1.3)
     cover = np.select(
-        [(_noise(random, 1.4) > 1.5) & (ground < 220), belt < 170, belt < 330, belt < 680],
+        [(_noise(rng, 1.4) > 1.5) & (ground < 220), belt < 170, belt < 330, belt < 680],
         [BUILT, CROPS, GRASS, FOREST],
         SHRUB,
     )

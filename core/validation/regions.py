@@ -14,7 +14,10 @@ from ..frequency.families import gev_fit, gev_quantile, pack
 
 @dataclass(frozen=True)
 class Truth:
-    """A GEV at each site, joined by a normal copula with the correlations `rho`. `has_value` is by site and year."""
+    """A GEV at each site, joined by a normal copula with the correlations `rho`.
+
+    `has_value` is by site and year.
+    """
 
     mean: np.ndarray
     t: np.ndarray
@@ -36,6 +39,6 @@ class Truth:
         root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
         return root / np.linalg.norm(root, axis=1, keepdims=True)
 
-    def draw(self, random: np.random.Generator) -> np.ndarray:
-        f = special.ndtr(self._mixing @ random.standard_normal(self.has_value.shape))
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        f = special.ndtr(self._mixing @ rng.standard_normal(self.has_value.shape))
         return np.where(self.has_value, np.maximum(gev_quantile(f, self.gev), 0), np.nan)

@@ -10,8 +10,8 @@ from ..algorithm import Algorithm, Results
 
 class Correlation(Algorithm):
     """Fits rho = exp(-λ1 d / (1 + λ2 d)) to the correlations of annual maxima, with d the distance between
-    centroids in km and the common years as weights: for all pairs, and apart for nested and unnested ones, which
-    the gauges' downstream_id tells.
+    centroids in km and the common years as weights: for all pairs, and apart for nested and unnested ones,
+    which the gauges' downstream_id tells.
     """
 
     TITLE = "Cross-correlation"

@@ -10,15 +10,18 @@ from ..algorithm import Algorithm, Results
 
 
 class EmpiricalEnvelope(Algorithm):
-    """Gives each catchment the flood of an envelope curve that has no return period, and warns where an observed
-    flood exceeds it.
+    """Gives each catchment the flood of an envelope curve that has no return period, and warns where an
+    observed flood exceeds it.
 
-    gaume: Q/A = 100 A^-0.4, of Mediterranean flash floods in small catchments. francou_rodier: Q = 10^6 (A / 10^8)
-    ^(1 - K/10). fitted: through your own floods of record. custom: your coefficients. column: your own values.
+    gaume: Q/A = 100 A^-0.4, of Mediterranean flash floods in small catchments. francou_rodier: Q = 10^6 (A /
+    10^8) ^(1 - K/10). fitted: through your own floods of record. custom: your coefficients. column: your own
+    values.
     """
 
     TITLE = "Empirical envelope"
-    SOURCE = "Gaume and others (2009), and Francou and Rodier, both at second hand; Guse, Hofherr and Merz (2010)."
+    SOURCE = (
+        "Gaume and others (2009), and Francou and Rodier, both at second hand; Guse, Hofherr and Merz (2010)."
+    )
     EXAMPLE = "GAUGES gauges.csv, MAXIMA annual_maxima.csv, CURVE fitted."
     PARAMETERS = [
         common.GAUGES,
@@ -31,7 +34,13 @@ class EmpiricalEnvelope(Algorithm):
 
     def compute(self, given: p.Given) -> Results:
         if given["MAXIMA"] is None:
-            network = summary_network(common.gauges(given), given.progress, record=given["RECORD_FIELD"], required=False)
+            network = summary_network(
+                common.gauges(given), given.progress, record=given["RECORD_FIELD"], required=False
+            )
         else:
             network, _ = common.network_and_groups(given)
-        return {"OUTPUT": bounds_frame(network, empirical_bounds(network, given.make(BoundChoice), given.progress))}
+        return {
+            "OUTPUT": bounds_frame(
+                network, empirical_bounds(network, given.make(BoundChoice), given.progress)
+            )
+        }

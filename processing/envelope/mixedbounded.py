@@ -15,17 +15,20 @@ from ..algorithm import Algorithm, Results
 
 
 class MixedBounded(Algorithm):
-    """Puts each gauge's PREC floods into a long synthetic series from its own GEV, fits a GEV again, and from the
-    inflection point bends it towards an upper bound. Choose a bound for your region: the default is far off.
+    """Puts each gauge's PREC floods into a long synthetic series from its own GEV, fits a GEV again, and from
+    the inflection point bends it towards an upper bound. Choose a bound for your region: the default is far
+    off.
 
-    The columns selection05 and selection95 show only which PREC values were drawn. They are no confidence limits:
-    those need a bootstrap over years. The effect columns say how much the bound, the inflection point and the
-    selection change the 1,000-year flood. With a FLOOD, flood_period is its return period.
+    The columns selection05 and selection95 show only which PREC values were drawn. They are no confidence
+    limits: those need a bootstrap over years. The effect columns say how much the bound, the inflection point
+    and the selection change the 1,000-year flood. With a FLOOD, flood_period is its return period.
     """
 
     TITLE = "Mixed bounded distribution"
     SOURCE = "Guse, Hofherr and Merz (2010), sections 3.3 to 4.3."
-    EXAMPLE = "GAUGES gauges.csv, MAXIMA annual_maxima.csv, PREC from Ensemble of PRECs, CURVE francou_rodier."
+    EXAMPLE = (
+        "GAUGES gauges.csv, MAXIMA annual_maxima.csv, PREC from Ensemble of PRECs, CURVE francou_rodier."
+    )
     PARAMETERS = [
         common.GAUGES,
         common.MAXIMA,
@@ -63,4 +66,8 @@ class MixedBounded(Algorithm):
         floods = np.full(len(network.ids), given["FLOOD"], dtype=float)
         if given["FLOOD_FIELD"]:
             floods = network.descriptors([given["FLOOD_FIELD"]], progress).to_numpy()[:, 0]
-        return {"OUTPUT": method.frame([method.both(site, floods[site]) for site in progress.each(range(len(floods)))])}
+        return {
+            "OUTPUT": method.frame(
+                [method.both(site, floods[site]) for site in progress.each(range(len(floods)))]
+            )
+        }

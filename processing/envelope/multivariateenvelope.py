@@ -13,15 +13,20 @@ from ..algorithm import Algorithm, Results
 
 class MultivariateEnvelope(Algorithm):
     """An envelope over several descriptors: the mean flood as a product of their powers, chosen stepwise, and
-    shifted up to the floods of record. The fit is by least squares on the flows, as in the paper, or on their logs.
+    shifted up to the floods of record. The fit is by least squares on the flows, as in the paper, or on their
+    logs.
 
-    With annual maxima it also gives the effective years, and compares leave-one-out quantiles with those of the
-    envelope on area and of the index flood. Without them it takes columns of means and floods of record, and N_EFF.
+    With annual maxima it also gives the effective years, and compares leave-one-out quantiles with those of
+    the envelope on area and of the index flood. Without them it takes columns of means and floods of record,
+    and N_EFF.
     """
 
     TITLE = "Multivariate envelope"
     SOURCE = "Castellarin, Vogel and Matalas (2007)."
-    EXAMPLE = "GAUGES italian_basins.csv, DESCRIPTORS impermeable_area_km2,elev,map, N_EFF 593, PLOTTING gev, SHAPE -0.111."
+    EXAMPLE = (
+        "GAUGES italian_basins.csv, DESCRIPTORS impermeable_area_km2,elev,map, N_EFF 593, PLOTTING gev, "
+        "SHAPE -0.111."
+    )
     PARAMETERS = [
         common.GAUGES,
         p.optional(common.MAXIMA),
@@ -33,7 +38,9 @@ class MultivariateEnvelope(Algorithm):
             p.column("YEARS_FIELD", "Column of record lengths"),
             p.choice("FIT", "Least squares on", FITS),
             p.switch("STEPWISE", "Choose among the descriptors and the area", True),
-            p.column("CLIMATIC", "Descriptors of the climatic factor (by their names, if left out)", many=True),
+            p.column(
+                "CLIMATIC", "Descriptors of the climatic factor (by their names, if left out)", many=True
+            ),
             common.PLOTTING,
             p.number("SHAPE", "GEV shape k for that position (without maxima)", None, -0.5, 0.5),
             *common.LAMBDAS,

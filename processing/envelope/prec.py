@@ -10,12 +10,12 @@ from ..algorithm import Algorithm, Results
 
 
 class Prec(Algorithm):
-    """Builds each group's probabilistic regional envelope curve, ln(Q/A) = intercept + slope ln A. The slope is
-    that of the mean floods, and the curve touches the largest flood of record. Its return period follows from the
-    group's effective years, which correlation makes fewer than its station-years.
+    """Builds each group's probabilistic regional envelope curve, ln(Q/A) = intercept + slope ln A. The slope
+    is that of the mean floods, and the curve touches the largest flood of record. Its return period follows
+    from the group's effective years, which correlation makes fewer than its station-years.
 
-    The table names the governing flood and gives the curve without it, and what nesting does to the return period.
-    Each member and target gets its flood, and its leave-one-out error against the index flood.
+    The table names the governing flood and gives the curve without it, and what nesting does to the return
+    period. Each member and target gets its flood, and its leave-one-out error against the index flood.
     """
 
     TITLE = "Probabilistic envelope curve (PREC)"
@@ -35,4 +35,9 @@ class Prec(Algorithm):
     def compute(self, given: p.Given) -> Results:
         network, groups = common.network_and_groups(given)
         tester = Tester(network.sites, given["SIMULATIONS"], given["SEED"])
-        return dict(zip(("OUTPUT", "OUTPUT_SITES"), prec_tables(common.prec_method(given, network, groups), groups, tester, given.progress)))
+        return dict(
+            zip(
+                ("OUTPUT", "OUTPUT_SITES"),
+                prec_tables(common.prec_method(given, network, groups), groups, tester, given.progress),
+            )
+        )

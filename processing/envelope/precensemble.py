@@ -12,9 +12,9 @@ from ..algorithm import Algorithm, Results
 
 
 class PrecEnsemble(Algorithm):
-    """Builds a PREC for every homogeneous group that any candidate descriptor set and any grouping gives, as a
-    study does. A set of members that arises twice is computed once and counts once for a gauge; arisen says how
-    often it came. The output is the PREC input of Mixed bounded distribution.
+    """Builds a PREC for every homogeneous group that any candidate descriptor set and any grouping gives, as
+    a study does. A set of members that arises twice is computed once and counts once for a gauge; arisen says
+    how often it came. The output is the PREC input of Mixed bounded distribution.
     """
 
     TITLE = "Ensemble of PRECs"
@@ -43,7 +43,9 @@ class PrecEnsemble(Algorithm):
         network, _ = common.network_and_groups(given)
         names = list(given["DESCRIPTORS"] or ())
         common.descriptors(given, network)  # warns of cells that hold no number
-        region, tables = regional_analysis(network, names, given.make(Settings), given.progress, given["GROUPINGS"])
+        region, tables = regional_analysis(
+            network, names, given.make(Settings), given.progress, given["GROUPINGS"]
+        )
         if region.failure:
             raise NoEstimate(region.failure)
         return {

@@ -11,12 +11,12 @@ from .poolinggroups import REGIONS
 
 
 class CompareMethods(Algorithm):
-    """Simulates your own network many times, applies every method anew, and gives each one's relative bias and
-    RMSE in per cent: at site, fixed regions, each kind of region of influence, and the PREC-based curves.
+    """Simulates your own network many times, applies every method anew, and gives each one's relative bias
+    and RMSE in per cent: at site, fixed regions, each kind of region of influence, and the PREC-based curves.
 
-    The truth is, at each site, a GEV with its observed mean and the L-moment ratios of its region of influence on
-    at-site statistics, with the network's own years and cross-correlation. Without regions, the fixed ones are
-    three k-means clusters. Allow about a minute for 60 gauges.
+    The truth is, at each site, a GEV with its observed mean and the L-moment ratios of its region of
+    influence on at-site statistics, with the network's own years and cross-correlation. Without regions, the
+    fixed ones are three k-means clusters. Allow about a minute for 60 gauges.
     """
 
     TITLE = "Compare methods"
@@ -28,7 +28,13 @@ class CompareMethods(Algorithm):
         common.DESCRIPTORS,
         common.periods(compare.PERIODS),
         p.number("SIMULATIONS", "Simulated networks", compare.REPEATS, 2),
-        *p.advanced(p.switch("WITH_PREC", "Include the PREC-based curves", True), *REGIONS, *common.MEMBERS, common.SEED, common.CRS),
+        *p.advanced(
+            p.switch("WITH_PREC", "Include the PREC-based curves", True),
+            *REGIONS,
+            *common.MEMBERS,
+            common.SEED,
+            common.CRS,
+        ),
         *common.RECORDS,
         p.sink("OUTPUT", "Comparison"),
     ]
@@ -36,6 +42,13 @@ class CompareMethods(Algorithm):
     def compute(self, given: p.Given) -> Results:
         network, _ = common.network_and_groups(given)
         regions = site_regions(network, given["REGION_FIELD"], common.any_table(given, "REGIONS"))
-        scheme, descriptors = given.make(Scheme, simulations=Scheme.simulations), common.descriptors(given, network)
+        scheme, descriptors = (
+            given.make(Scheme, simulations=Scheme.simulations),
+            common.descriptors(given, network),
+        )
         sizes = given.pick("RETURN_PERIODS", "SIMULATIONS")
-        return {"OUTPUT": compare.compare_methods(network, descriptors, scheme, given.progress, *sizes, regions, given["WITH_PREC"])}
+        return {
+            "OUTPUT": compare.compare_methods(
+                network, descriptors, scheme, given.progress, *sizes, regions, given["WITH_PREC"]
+            )
+        }

@@ -10,9 +10,9 @@ from ..algorithm import Algorithm, Results
 
 
 class DescriptorSets(Algorithm):
-    """Finds the sets of one to three descriptors whose standardised sum correlates with the mean flood over the
-    area (for rainfall, with the mean). A set is kept if that correlation passes the threshold and no variance
-    inflation factor is above 5. Where none does, the best three are given, with a warning.
+    """Finds the sets of one to three descriptors whose standardised sum correlates with the mean flood over
+    the area (for rainfall, with the mean). A set is kept if that correlation passes the threshold and no
+    variance inflation factor is above 5. Where none does, the best three are given, with a warning.
     """
 
     TITLE = "Descriptor sets"
@@ -34,5 +34,12 @@ class DescriptorSets(Algorithm):
     def compute(self, given: p.Given) -> Results:
         network, _ = common.network_and_groups(given)
         eligible = eligible_sites(network, given.make(Scheme), given.progress)
-        found = sets.candidate_sets(network, common.descriptors(given, network), eligible, given.progress, given["THRESHOLD"], given["MOST_SETS"])
+        found = sets.candidate_sets(
+            network,
+            common.descriptors(given, network),
+            eligible,
+            given.progress,
+            given["THRESHOLD"],
+            given["MOST_SETS"],
+        )
         return {"OUTPUT": sets.sets_frame(found)}

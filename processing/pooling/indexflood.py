@@ -11,8 +11,9 @@ from ..algorithm import Algorithm, Results
 
 
 class IndexFlood(Algorithm):
-    """Gives each site its index flood times its group's growth curve. The distribution best is the one with the
-    smallest |Z|. The 90 % limits come from simulated regions with the group's own years and cross-correlation.
+    """Gives each site its index flood times its group's growth curve. The distribution best is the one with
+    the smallest |Z|. The 90 % limits come from simulated regions with the group's own years and
+    cross-correlation.
 
     A target without a record takes its index flood from a regression on the gauges' area and descriptors.
     """
@@ -27,7 +28,11 @@ class IndexFlood(Algorithm):
         common.PERIODS,
         p.optional(p.table("GAUGES", "Gauges or catchments, for ungauged targets")),
         common.DESCRIPTORS,
-        *p.advanced(p.choice("INDEX", "Index flood", INDEXES), p.number("SIMULATIONS", "Simulations (0 for no limits)", 500, 0, 1e5), common.SEED),
+        *p.advanced(
+            p.choice("INDEX", "Index flood", INDEXES),
+            p.number("SIMULATIONS", "Simulations (0 for no limits)", 500, 0, 1e5),
+            common.SEED,
+        ),
         *common.RECORDS,
         p.sink("OUTPUT", "Index floods"),
     ]
@@ -35,4 +40,13 @@ class IndexFlood(Algorithm):
     def compute(self, given: p.Given) -> Results:
         network, groups = common.network_and_groups(given)
         choices = given.pick("DISTRIBUTIONS", "RETURN_PERIODS", "INDEX")
-        return {"OUTPUT": index_flood(network, groups, *choices, common.descriptors(given, network), *given.pick("SIMULATIONS", "SEED"), given.progress)}
+        return {
+            "OUTPUT": index_flood(
+                network,
+                groups,
+                *choices,
+                common.descriptors(given, network),
+                *given.pick("SIMULATIONS", "SEED"),
+                given.progress,
+            )
+        }

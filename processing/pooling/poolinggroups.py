@@ -15,12 +15,13 @@ REGIONS = [
 
 
 class PoolingGroups(Algorithm):
-    """Groups similar gauges. Every row of the gauge table is a target, with or without a record. The output is a
-    plain table that you may edit by hand.
+    """Groups similar gauges. Every row of the gauge table is a target, with or without a record. The output
+    is a plain table that you may edit by hand.
 
-    roi: the nearest gauges, up to 500 station-years, while H1 < 2, as in a study. kmeans: clusters. threshold: all
-    within a standardised distance. stepwise: grown while H1 < 2. gaal: from 11 sites, grown or shrunk by the X10
-    test or H1, and weighted by distance. 5t: five times the return period in station-years. fixed: your regions.
+    roi: the nearest gauges, up to 500 station-years, while H1 < 2, as in a study. kmeans: clusters.
+    threshold: all within a standardised distance. stepwise: grown while H1 < 2. gaal: from 11 sites, grown or
+    shrunk by the X10 test or H1, and weighted by distance. 5t: five times the return period in station-years.
+    fixed: your regions.
     """
 
     TITLE = "Pooling groups"
@@ -55,5 +56,7 @@ class PoolingGroups(Algorithm):
     def compute(self, given: p.Given) -> Results:
         network, _ = common.network_and_groups(given)
         regions = schemes.site_regions(network, given["REGION_FIELD"], common.any_table(given, "REGIONS"))
-        groups = schemes.form_groups(network, common.descriptors(given, network), given.make(schemes.Scheme), given.progress, regions)
+        groups = schemes.form_groups(
+            network, common.descriptors(given, network), given.make(schemes.Scheme), given.progress, regions
+        )
         return {"OUTPUT": groups_frame(groups, network.ids)}

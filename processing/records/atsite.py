@@ -12,10 +12,11 @@ from ..algorithm import Algorithm, Results
 class AtSite(Algorithm):
     """Fits distributions to each gauge's own annual maxima, with 90 % bootstrap limits and measures of fit.
 
-    A bare name is fitted by L-moments, one ending in _ml by maximum likelihood, and one in _mom by product moments:
-    gev, gum (Gumbel), glo (generalized logistic), gno (generalized normal), pe3 (Pearson III), gpa (generalized
-    Pareto), kap (kappa), wak (Wakeby), lp3 (log-Pearson III), ln2 and ln3 (log-normal), nor (normal), gam (gamma),
-    wei (Weibull) and sqrt (SQRT-ETmax). Among a gauge's likelihood fits, best_aic marks the one with the least AIC.
+    A bare name is fitted by L-moments, one ending in _ml by maximum likelihood, and one in _mom by product
+    moments: gev, gum (Gumbel), glo (generalized logistic), gno (generalized normal), pe3 (Pearson III), gpa
+    (generalized Pareto), kap (kappa), wak (Wakeby), lp3 (log-Pearson III), ln2 and ln3 (log-normal), nor
+    (normal), gam (gamma), wei (Weibull) and sqrt (SQRT-ETmax). Among a gauge's likelihood fits, best_aic
+    marks the one with the least AIC.
     """
 
     TITLE = "At-site frequency analysis"

@@ -11,11 +11,12 @@ from ..algorithm import Algorithm, Results
 
 
 class ImportRecords(Algorithm):
-    """Reads flow records, recognising each file from its content: the formats of eleven agencies, and CSV, text and
-    workbooks, long or with a column for each gauge. Series are reduced to annual or seasonal maxima, in m³/s.
+    """Reads flow records, recognising each file from its content: the formats of eleven agencies, and CSV,
+    text and workbooks, long or with a column for each gauge. Series are reduced to annual or seasonal maxima,
+    in m³/s.
 
-    Rejected, historical and incomplete years are kept, and marked as not used. A maximum of daily means is no flood
-    peak: give a peak factor, or fuller for 1 + 2.66 A^-0.3.
+    Rejected, historical and incomplete years are kept, and marked as not used. A maximum of daily means is no
+    flood peak: give a peak factor, or fuller for 1 + 2.66 A^-0.3.
     """
 
     TITLE = "Import records"
@@ -32,7 +33,9 @@ class ImportRecords(Algorithm):
         ),
         p.sink("OUTPUT", "Annual maxima"),
         p.sink("OUTPUT_GAUGES", "Gauges", "points", "points"),
-        *p.advanced(p.sink("OUTPUT_PEAKS", "Peaks over a threshold"), p.sink("OUTPUT_SOURCES", "What each file held")),
+        *p.advanced(
+            p.sink("OUTPUT_PEAKS", "Peaks over a threshold"), p.sink("OUTPUT_SOURCES", "What each file held")
+        ),
     ]
 
     def compute(self, given: p.Given) -> Results:

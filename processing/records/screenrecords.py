@@ -9,8 +9,9 @@ from ..algorithm import Algorithm, Results
 
 
 class ScreenRecords(Algorithm):
-    """Tests what a frequency analysis assumes: no trend, no change point, no serial correlation and no outliers.
-    It also counts gaps, zeros and ties, and gives the floods' mean day of the year. Nothing is removed.
+    """Tests what a frequency analysis assumes: no trend, no change point, no serial correlation and no
+    outliers. It also counts gaps, zeros and ties, and gives the floods' mean day of the year. Nothing is
+    removed.
     """
 
     TITLE = "Screen records"

@@ -9,8 +9,8 @@ from ..algorithm import Algorithm, Results
 
 
 class Example(Algorithm):
-    """Writes a synthetic island to practise on: a DEM, land use, rainfall, 60 gauges with correlated annual maxima,
-    and the true quantiles that they were drawn from. The table of 34 Italian basins comes with it.
+    """Writes a synthetic island to practise on: a DEM, land use, rainfall, 60 gauges with correlated annual
+    maxima, and the true quantiles that they were drawn from. The table of 34 Italian basins comes with it.
     """
 
     TITLE = "Example inputs"

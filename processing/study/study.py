@@ -13,25 +13,28 @@ from ...core.study.run import run_study
 from ...core.study.settings import Inputs, Settings
 from .. import common
 from .. import parameters as p
-from ..algorithm import Algorithm, Results
-from ..algorithm import load_later
+from ..algorithm import Algorithm, Results, load_later
 from ..project import loaded, remember, study_sources, write_project
 
 
 class Study(Algorithm):
-    """Takes gauges, their annual maxima and a DEM to design floods. It derives catchments and descriptors, pools
-    similar gauges, builds probabilistic regional envelope curves (PRECs), and gives each gauge its floods four
-    ways: at site, by index flood, by the GEV with PREC quantiles, and by the mixed bounded distribution.
+    """Takes gauges, their annual maxima and a DEM to design floods. It derives catchments and descriptors,
+    pools similar gauges, builds probabilistic regional envelope curves (PRECs), and gives each gauge its
+    floods four ways: at site, by index flood, by the GEV with PREC quantiles, and by the mixed bounded
+    distribution.
 
-    Without a DEM, it takes areas and centroids from the gauge table, and pools on the descriptors that you name.
-    The default upper bound is one of Mediterranean flash floods: choose one for your region.
+    Without a DEM, it takes areas and centroids from the gauge table, and pools on the descriptors that you
+    name. The default upper bound is one of Mediterranean flash floods: choose one for your region.
 
     The folder gets study.gpkg, report.html and a styled project. Running again into it keeps your choices.
     """
 
     TITLE = "Flood study"
     SOURCE = "Guse (2010); Guse, Hofherr and Merz (2010); Hosking and Wallis (1997)."
-    EXAMPLE = "the files of Example inputs: gauges.csv, annual_maxima.csv, dem.tif, land_use.tif (worldcover) and rainfall.tif."
+    EXAMPLE = (
+        "the files of Example inputs: gauges.csv, annual_maxima.csv, dem.tif, land_use.tif (worldcover) "
+        "and rainfall.tif."
+    )
     PARAMETERS = [
         p.optional(p.table("GAUGES", "Gauges")),
         p.optional(common.MAXIMA),
@@ -56,6 +59,7 @@ class Study(Algorithm):
             p.number("INFLECTION", "Inflection point (years)", INFLECTION, 1),
             *common.NEARER,
             p.number("BOOTSTRAP", "Bootstrap samples for the limits of the PREC-based curves", 0, 0),
+            p.switch("RIVER_FLOODS", "Estimate floods along the rivers too", True),
             common.SEED,
             common.CRS,
         ),

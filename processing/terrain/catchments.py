@@ -13,11 +13,11 @@ from ..algorithm import Algorithm, Results
 
 
 class Catchments(Algorithm):
-    """Moves each gauge onto its river, by distance and by its reported area, and outlines its whole catchment, with
-    the centroid, the next gauge downstream, and the main channel's length (km) and slope (%).
+    """Moves each gauge onto its river, by distance and by its reported area, and outlines its whole
+    catchment, with the centroid, the next gauge downstream, and the main channel's length (km) and slope (%).
 
-    The status is ok only where the catchment is not cut by the raster's edge or a void, and is within 10 % of any
-    reported area. With ready flow directions, the DEM serves only for the channel's slope.
+    The status is ok only where the catchment is not cut by the raster's edge or a void, and is within 10 % of
+    any reported area. With ready flow directions, the DEM serves only for the channel's slope.
     """
 
     TITLE = "Catchments"
@@ -35,12 +35,18 @@ class Catchments(Algorithm):
     def compute(self, given: p.Given) -> Results:
         progress = given.progress
         dem = read_dem(given["DEM"], progress) if given["DEM"] else None
-        flow = read_flow(given["DIRECTIONS"], given["CODING"], progress.part(0, 0.5), dem) if given["DIRECTIONS"] else None
+        flow = (
+            read_flow(given["DIRECTIONS"], given["CODING"], progress.part(0, 0.5), dem)
+            if given["DIRECTIONS"]
+            else None
+        )
         terrain = flow or dem
         if terrain is None:
             raise InputError("Give a DEM, or ready flow DIRECTIONS.")
         gauges = common.gauges(given, crs=terrain.grid.crs)
         check_on_grid(gauges, terrain.grid)
         if dem and not flow:
-            flow = route_with_rivers(dem, common.any_table(given, "RIVERS"), given["CONDITIONING"], progress.part(0, 0.7))
+            flow = route_with_rivers(
+                dem, common.any_table(given, "RIVERS"), given["CONDITIONING"], progress.part(0, 0.7)
+            )
         return {"OUTPUT": delineate(flow, dem, gauges, given["SNAP_RADIUS"], progress.part(0.7, 1))}  # type: ignore[arg-type]

@@ -11,11 +11,12 @@ from ..algorithm import Algorithm, Results
 
 
 class FlowDirections(Algorithm):
-    """Drains the DEM's depressions and flats, routes each cell to its steepest neighbour (D8), and adds up true
-    areas, in any coordinate system. The directions are in the ESRI coding, with 0 at outlets. Give them to
-    Catchments to spare it the routing.
+    """Drains the DEM's depressions and flats, routes each cell to its steepest neighbour (D8), and adds up
+    true areas, in any coordinate system. The directions are in the ESRI coding, with 0 at outlets. Give them
+    to Catchments to spare it the routing.
 
-    With breach, a depression drains through its lowest barrier along its own valley; with fill, across its surface.
+    With breach, a depression drains through its lowest barrier along its own valley; with fill, across its
+    surface.
     """
 
     TITLE = "Flow directions"

@@ -12,17 +12,16 @@ from ...core.descriptors.surfaces import at_stations, krige_indices
 from ...core.records.importer import import_records
 from .. import common
 from .. import parameters as p
-from ..algorithm import Algorithm, Results
-from ..algorithm import load_later
+from ..algorithm import Algorithm, Results, load_later
 
 
 class RainfallIndices(Algorithm):
-    """From daily rainfall in mm: the mean annual total (map), the largest 1-day and 5-day totals (maxday, max5day),
-    the per cent of days above 50 mm (p50), the mean annual maximum (pams), the ratio of April-September to
-    October-March, and the dry days a year. Means use complete years only.
+    """From daily rainfall in mm: the mean annual total (map), the largest 1-day and 5-day totals (maxday,
+    max5day), the per cent of days above 50 mm (p50), the mean annual maximum (pams), the ratio of
+    April-September to October-March, and the dry days a year. Means use complete years only.
 
-    Each index is kriged to a raster, which Catchment descriptors can average. The 1-day and 5-day annual maxima
-    can be pooled as flows are.
+    Each index is kriged to a raster, which Catchment descriptors can average. The 1-day and 5-day annual
+    maxima can be pooled as flows are.
     """
 
     TITLE = "Rainfall indices"
@@ -50,9 +49,14 @@ class RainfallIndices(Algorithm):
         progress, options = given.progress, replace(common.reading(given), kind="rainfall")
         places = common.gauges(given, "STATIONS")
         series = import_records(given["RAINFALL"], options, progress.part(0, 0.3)).series
-        rain = rainfall_indices(series, options, progress.part(0.3, 0.7), given["MIN_YEARS"], places.frame["id"])
+        rain = rainfall_indices(
+            series, options, progress.part(0.3, 0.7), given["MIN_YEARS"], places.frame["id"]
+        )
         stations = at_stations(rain.stations, places)
-        surfaces, folder = krige_indices(stations, progress.part(0.7, 1), given["CELL_SIZE"]), given["OUTPUT_RASTERS"]
+        surfaces, folder = (
+            krige_indices(stations, progress.part(0.7, 1), given["CELL_SIZE"]),
+            given["OUTPUT_RASTERS"],
+        )
         if folder:
             with staged(folder) as work:
                 for name, raster in surfaces.rasters.items():

@@ -24,6 +24,14 @@ def plugin():
 def described(example, tmp_path_factory):
     """The example's catchments with their descriptors."""
     folder = tmp_path_factory.mktemp("described")
-    outlines = run("catchments", DEM=example.dem, GAUGES=example.gauges, OUTPUT=folder / "outlines.gpkg").places["OUTPUT"]
-    land = {"LAND_USE": example.land_use, "LAND_USE_CLASSES": "worldcover", "RASTERS": [str(example.rainfall)]}
-    return run("descriptors", CATCHMENTS=outlines, DEM=example.dem, **land, OUTPUT=folder / "described.gpkg").places["OUTPUT"]
+    outlines = run(
+        "catchments", DEM=example.dem, GAUGES=example.gauges, OUTPUT=folder / "outlines.gpkg"
+    ).places["OUTPUT"]
+    land = {
+        "LAND_USE": example.land_use,
+        "LAND_USE_CLASSES": "worldcover",
+        "RASTERS": [str(example.rainfall)],
+    }
+    return run(
+        "descriptors", CATCHMENTS=outlines, DEM=example.dem, **land, OUTPUT=folder / "described.gpkg"
+    ).places["OUTPUT"]

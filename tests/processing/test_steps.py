@@ -16,7 +16,11 @@ def group(ids):
 
 def test_the_study_in_qgis_has_the_numbers_of_the_core_and_a_styled_project(example, example_study, tmp_path):
     bound = example_study.settings.bound
-    gauges = QgsVectorLayer(f"{example.gauges.as_uri()}?xField=x&yField=y&crs=EPSG:32626&detectTypes=no", "gauges", "delimitedtext")
+    gauges = QgsVectorLayer(
+        f"{example.gauges.as_uri()}?xField=x&yField=y&crs=EPSG:32626&detectTypes=no",
+        "gauges",
+        "delimitedtext",
+    )
     done = run(
         "study",
         GAUGES=gauges,
@@ -30,8 +34,13 @@ def test_the_study_in_qgis_has_the_numbers_of_the_core_and_a_styled_project(exam
         OUTPUT=tmp_path / "study",
     )
     columns = ["q_100", "q_100_lo", "q_10000", "h1"]
-    np.testing.assert_allclose(open_study(done.places["OUTPUT"]).quantiles[columns], example_study.quantiles[columns], rtol=1e-9)
-    assert {details.name for details in done.context.layersToLoadOnCompletion().values()} >= {"Gauges", "Catchments"}
+    np.testing.assert_allclose(
+        open_study(done.places["OUTPUT"]).quantiles[columns], example_study.quantiles[columns], rtol=1e-9
+    )
+    assert {details.name for details in done.context.layersToLoadOnCompletion().values()} >= {
+        "Gauges",
+        "Catchments",
+    }
     project = QgsProject()
     assert project.read(str((tmp_path / "study").rename(tmp_path / "moved") / "study.qgz"))
     assert all(layer.isValid() for layer in project.mapLayers().values())
@@ -40,8 +49,16 @@ def test_the_study_in_qgis_has_the_numbers_of_the_core_and_a_styled_project(exam
 
 
 def test_atsite_matches_lmom():
-    expected = reference("at_site.csv").query("distribution in ('gev', 'lp3')").set_index(["id", "distribution"])
-    found = run("atsite", MAXIMA=british("annual_maxima.csv"), DISTRIBUTIONS="GEV, lp3", RETURN_PERIODS="100,10000", BOOTSTRAP=0).table
+    expected = (
+        reference("at_site.csv").query("distribution in ('gev', 'lp3')").set_index(["id", "distribution"])
+    )
+    found = run(
+        "atsite",
+        MAXIMA=british("annual_maxima.csv"),
+        DISTRIBUTIONS="GEV, lp3",
+        RETURN_PERIODS="100,10000",
+        BOOTSTRAP=0,
+    ).table
     found = found.set_index(["id", "distribution"]).loc[expected.index]
     np.testing.assert_allclose(found[["q_100", "q_10000"]], expected[["q_100", "q_10000"]], rtol=1e-3)
     assert found["q_100_lo"].isna().all()
@@ -57,22 +74,37 @@ def test_homogeneity_and_indexflood_match_lmomrfa():
 
 
 def test_homogeneity_from_published_summaries_matches_lmomrfa():
-    found = run("homogeneity", MAXIMA=shared("data/hosking-regions/cascades.csv"), SUMMARIES=True, SIMULATIONS=10000).table
-    np.testing.assert_allclose(found[["h1", "h2", "h3"]].iloc[0], reference("regions.json")["cascades"]["h"], atol=0.05, rtol=0.03)
+    found = run(
+        "homogeneity", MAXIMA=shared("data/hosking-regions/cascades.csv"), SUMMARIES=True, SIMULATIONS=10000
+    ).table
+    np.testing.assert_allclose(
+        found[["h1", "h2", "h3"]].iloc[0], reference("regions.json")["cascades"]["h"], atol=0.05, rtol=0.03
+    )
 
 
 def test_prec_matches_the_r_package():
     expected, folder = reference("prec.json")["prec_example"], shared("data/prec-example")
     lambdas = {"LAMBDA1": expected["lambda1"], "LAMBDA2": expected["lambda2"]}
-    found = run("prec", GAUGES=folder / "gauges.csv", MAXIMA=folder / "annual_maxima.csv", **lambdas).table.iloc[0]
+    found = run(
+        "prec", GAUGES=folder / "gauges.csv", MAXIMA=folder / "annual_maxima.csv", **lambdas
+    ).table.iloc[0]
     assert found["n_eff"] == pytest.approx(expected["n_eff"], abs=0.01)
-    assert (found["slope"], found["intercept"]) == pytest.approx((expected["slope"], expected["intercept"]), abs=1e-5)
+    assert (found["slope"], found["intercept"]) == pytest.approx(
+        (expected["slope"], expected["intercept"]), abs=1e-5
+    )
     assert found["governing_id"] == expected["governing_id"]
 
 
 def test_the_multivariate_envelope_of_the_papers_table(example):
     basins = example.gauges.with_name("italian_basins.csv")
-    found = run("multivariateenvelope", GAUGES=basins, DESCRIPTORS="impermeable_area_km2,elev,map", N_EFF=593, PLOTTING="gev", SHAPE=-0.111).table.iloc[0]
+    found = run(
+        "multivariateenvelope",
+        GAUGES=basins,
+        DESCRIPTORS="impermeable_area_km2,elev,map",
+        N_EFF=593,
+        PLOTTING="gev",
+        SHAPE=-0.111,
+    ).table.iloc[0]
     # Castellarin, Vogel and Matalas (2007)
     assert (found["intercept"], found["efficiency"]) == pytest.approx((2.756, 0.913), abs=1e-3)
     assert found["t_envelope"] == pytest.approx(1165, abs=3)
@@ -88,26 +120,46 @@ def test_routed_directions_give_the_same_catchments_as_the_dem(example, describe
 
 @pytest.mark.parametrize("method", ["roi", "kmeans", "threshold", "stepwise", "gaal", "5t"])
 def test_each_kind_of_group_feeds_the_next_steps(example, described, method):
-    groups = run("poolinggroups", GAUGES=described, MAXIMA=example.maxima, DESCRIPTORS="rainfall;slope", METHOD=method)
+    groups = run(
+        "poolinggroups", GAUGES=described, MAXIMA=example.maxima, DESCRIPTORS="rainfall;slope", METHOD=method
+    )
     given = {"MAXIMA": example.maxima, "GROUPS": groups.layer()}
     floods = run("indexflood", **given, SIMULATIONS=0).table.query("status == 'ok'")
     truth = read_csv(example.truth).set_index("id")["q_100"]
     assert abs(np.median(floods["q_100"] / floods["id"].map(truth)) - 1) < 0.2
-    assert (run("prec", GAUGES=described, **given).table.dropna(subset=["n_eff"]).eval("n_eff <= n_total")).all()
+    assert (
+        run("prec", GAUGES=described, **given).table.dropna(subset=["n_eff"]).eval("n_eff <= n_total")
+    ).all()
 
 
 def test_rainfall_goes_from_days_to_rasters_and_pooled_quantiles(tmp_path):
     folder = shared("data/trentino-rain")
-    rain = run("rainfallindices", RAINFALL=folder / "daily_rainfall_mm.csv", STATIONS=folder / "stations.csv", OUTPUT_RASTERS=tmp_path)
+    rain = run(
+        "rainfallindices",
+        RAINFALL=folder / "daily_rainfall_mm.csv",
+        STATIONS=folder / "stations.csv",
+        OUTPUT_RASTERS=tmp_path,
+    )
     assert (tmp_path / "map.tif").exists() and len(rain["OUTPUT_VALIDATION"]) == 7
     maxima = rain.layer("OUTPUT_MAXIMA_5DAY")
-    groups = run("poolinggroups", GAUGES=rain.layer(), MAXIMA=maxima, DESCRIPTORS="map,warm_cold_ratio,dry_days", METHOD="gaal")
-    floods = run("indexflood", MAXIMA=maxima, GROUPS=groups.layer(), SIMULATIONS=0).table.query("status == 'ok'")
+    groups = run(
+        "poolinggroups",
+        GAUGES=rain.layer(),
+        MAXIMA=maxima,
+        DESCRIPTORS="map,warm_cold_ratio,dry_days",
+        METHOD="gaal",
+    )
+    floods = run("indexflood", MAXIMA=maxima, GROUPS=groups.layer(), SIMULATIONS=0).table.query(
+        "status == 'ok'"
+    )
     assert len(floods) > 50 and floods["q_100"].between(120, 700).all()
 
 
 def test_a_folder_of_agency_files_becomes_maxima_and_gauges():
-    done = run("importrecords", FILES=[str(shared("data/agency-files/nrfa")), str(shared("data/agency-files/usgs-peaks"))])
+    done = run(
+        "importrecords",
+        FILES=[str(shared("data/agency-files/nrfa")), str(shared("data/agency-files/usgs-peaks"))],
+    )
     assert {"10002", "03335500"} <= set(done.table["id"]) & set(done["OUTPUT_GAUGES"]["id"])
     assert set(done["OUTPUT_PEAKS"]["id"]) == {"10001"}
 

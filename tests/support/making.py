@@ -31,7 +31,9 @@ def gauges(crs=None, **columns):
 
 def records(values, first_year=1950):
     values = np.atleast_2d(np.asarray(values, dtype=float))
-    return Records.from_matrix([str(row + 1) for row in range(len(values))], first_year + np.arange(values.shape[1]), values)
+    return Records.from_matrix(
+        [str(row + 1) for row in range(len(values))], first_year + np.arange(values.shape[1]), values
+    )
 
 
 def gev_samples(seed, shape, k=-0.1, xi=100.0, alpha=30.0):
@@ -46,5 +48,7 @@ def network(seed=1, sites=12, years=50, gaps=0.0, scale=1.0):
     values = scale * gev_samples(seed, (sites, years), xi=1, alpha=0.3) * (area**0.75 * rain / 1000)[:, None]
     values[:, 8:][random.random((sites, years - 8)) < gaps] = np.nan
     x, y = random.uniform(0, 1e5, (2, sites))
-    table = gauges(id=[str(site + 1) for site in range(sites)], area_km2=area, centroid_x=x, centroid_y=y, rain=rain)
+    table = gauges(
+        id=[str(site + 1) for site in range(sites)], area_km2=area, centroid_x=x, centroid_y=y, rain=rain
+    )
     return Network.join(table, records(values))

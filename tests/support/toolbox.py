@@ -46,7 +46,11 @@ def algorithm(name):
 
 def run(name, feedback=None, **given):
     """Every output is made. Raises QgsProcessingException as `processing.run` does."""
-    tool, context, feedback = algorithm(name) if isinstance(name, str) else name, qgis.QgsProcessingContext(), feedback or Feedback()
+    tool, context, feedback = (
+        algorithm(name) if isinstance(name, str) else name,
+        qgis.QgsProcessingContext(),
+        feedback or Feedback(),
+    )
     context.setProject(qgis.QgsProject.instance())
     values = {definition.name(): "TEMPORARY_OUTPUT" for definition in tool.destinationParameterDefinitions()}
     values.update({key: str(value) if isinstance(value, Path) else value for key, value in given.items()})
@@ -61,6 +65,8 @@ def run(name, feedback=None, **given):
 def memory_layer(table, name="layer"):
     table = layers.Table(table) if isinstance(table, pd.DataFrame) else table
     fields = layers.fields_of(table)
-    layer = qgis.QgsMemoryProviderUtils.createMemoryLayer(name, fields, layers.wkb_type(table), layers.qgis_crs(table.crs))
+    layer = qgis.QgsMemoryProviderUtils.createMemoryLayer(
+        name, fields, layers.wkb_type(table), layers.qgis_crs(table.crs)
+    )
     layer.dataProvider().addFeatures(list(layers.features_of(table, fields)))
     return layer

@@ -53,6 +53,7 @@ def winfap(file: File) -> Content:
             content.series.append(
                 replace(
                     series,
+                    covered_years=_covered_years(sections) if step == POT else np.nan,
                     unused=np.where(_rejected(series.dates, sections), "rejected by the agency", "").astype(
                         object
                     ),
@@ -100,6 +101,19 @@ def _rejected(dates: np.ndarray, sections: dict[str, list[list[str]]]) -> np.nda
             first, last = calendar.days(calendar.parse_dates(np.array(row[:2], dtype=object), "", "dmy"))
             rejected |= (days >= first) & (days <= last)
     return rejected
+
+
+def _covered_years(sections: dict[str, list[list[str]]]) -> float:
+    """The record period, less its gaps and what the agency rejected."""
+    spans = [row[1:3] for row in sections.get("pot details", []) if row[0].lower() == "record period"][:1]
+    if not spans:
+        return np.nan
+    spans += [row[:2] for name in ("pot gaps", "pot rejected") for row in sections.get(name, [])]
+    (first, last), *gaps = (calendar.days(calendar.parse_dates(np.array(span, dtype=object), "", "dmy")).astype(int) for span in spans)
+    covered = np.ones(max(last - first + 1, 0), dtype=bool)
+    for start, end in gaps:
+        covered[max(start - first, 0) : max(end - first + 1, 0)] = False
+    return covered.sum() / 365.25
 
 
 def feh_xml(file: File) -> Content:

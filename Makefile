@@ -1,0 +1,40 @@
+# Every target does its own set-up. See the README.
+PYTHON := .venv/bin/python -I
+
+.PHONY: demo test check setup qgis zip bench trust docs test-trixie
+
+demo: setup
+	.venv/bin/floodenvelope demo --output out/demo
+
+setup:
+	@bash tools/setup.sh
+
+check: setup
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check --quiet .
+	$(PYTHON) tools/check_source.py
+
+test: check zip
+	.venv/bin/pytest -q
+	$(PYTHON) tools/desktop.py test
+	@bash tools/setup.sh pypi
+	.venv-pypi/bin/pytest -q tests/core tests/widgets
+
+test-trixie: zip
+	bash tools/trixie.sh
+
+qgis: setup
+	$(PYTHON) tools/desktop.py open
+
+zip: setup
+	$(PYTHON) tools/build_zip.py
+
+bench: setup
+	@bash tools/setup.sh bench
+	.venv-bench/bin/python -I tools/bench/run.py $(ONLY)
+
+trust: setup
+	$(PYTHON) tools/trust/run.py $(ONLY)
+
+docs: setup
+	$(PYTHON) tools/desktop.py docs

@@ -1,0 +1,1 @@
+"""Design floods along rivers, hydrographs, and the files of hydraulic models."""

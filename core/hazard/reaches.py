@@ -1,0 +1,131 @@
+"""The layer of reaches, its rasters, and a river's long profile."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from shapely.geometry import MultiLineString
+
+from ..base.columns import GEOMETRY, OK, join_notes, quantile_column, quantile_columns
+from ..base.errors import InputError, listing
+from ..base.grid import Raster
+from ..terrain.d8 import FlowGrid
+from .anchoring import reach_tree
+from .estimators import Donors
+from .floods import Floods
+
+
+def reach_frame(
+    flow: FlowGrid,
+    reaches: Sequence[np.ndarray],
+    donors: Donors,
+    gauges: Mapping[int, str],
+    method: str,
+    floods: Floods,
+    periods: Sequence[float],
+    note: str = "",
+) -> pd.DataFrame:
+    """The first basins are the reaches', whose values hold at their downstream ends.
+
+    `gauges` are by basin.
+    """
+    basins, count = donors.basins, len(reaches)
+    area, gauged = basins.area[:count], basins.area[donors.gauged]
+    frame = pd.DataFrame(
+        {
+            "reach_id": [str(basin + 1) for basin in range(count)],
+            "downstream_id": [str(lower + 1) if lower >= 0 else None for lower in basins.tree.below[:count]],
+            "gauge_id": [gauges.get(basin) for basin in range(count)],
+            "method": method,
+        },
+        dtype=object,
+    ).assign(area_km2=area, length_km=[flow.lengths(cells).sum() / 1000 for cells in reaches])
+    values = pd.DataFrame(floods.with_limits[:count].reshape(count, -1), columns=quantile_columns(periods))
+    kriged = [quantile_column(period, "variance") for period in periods]
+    described = basins.descriptors.iloc[:count]
+    used = [
+        name for name in dict.fromkeys([*donors.model.fit.names, *donors.space.names]) if name in described
+    ]
+    differs = ~np.isclose(described[used], donors.descriptors[used].iloc[:count]) & (method != "transfer")
+    held = [
+        f"{listing(np.array(used)[row])} unknown or beyond the gauges' range, and held within it"
+        if row.any()
+        else ""
+        for row in differs
+    ]
+    notes, has_floods = floods.notes or [""] * count, values.iloc[:, 0].notna()
+    flags = pd.DataFrame(
+        {
+            "falls_downstream": False,
+            "jumps_at_confluence": False,
+            "outside_gauged_areas": (area < gauged.min()) | (area > gauged.max()),
+            "cut_by_edge": basins.is_cut[:count],
+            "status": pd.Series(
+                [OK if found else reason for found, reason in zip(has_floods, notes)], dtype=object
+            ),
+            "warning": pd.Series(
+                [
+                    join_notes(own, limit, note) if found else ""
+                    for found, own, limit in zip(has_floods, notes, held)
+                ],
+                dtype=object,
+            ),
+            GEOMETRY: pd.Series([_line(flow, cells) for cells in reaches], dtype=object),
+        }
+    )
+    parts = [
+        frame,
+        values,
+        pd.DataFrame(floods.variance[:count], columns=kriged),
+        basins.channels.iloc[:count],
+    ]
+    taken = {name for part in (*parts, flags) for name in part}
+    return pd.concat([*parts, described[[name for name in described if name not in taken]], flags], axis=1)
+
+
+def _line(flow: FlowGrid, cells: np.ndarray) -> bytes:
+    """It runs on to the first cell below, so that reaches meet."""
+    path = np.append(cells, flow.downstream(cells[-1:]))
+    steps = np.diff(path)
+    return MultiLineString(
+        [np.column_stack(flow.centres(path[np.r_[True, steps[1:] != steps[:-1], True]]))]
+    ).wkb
+
+
+def flow_rasters(
+    flow: FlowGrid, cells: Sequence[np.ndarray], reaches: pd.DataFrame, periods: Sequence[float]
+) -> Iterator[Raster]:
+    """One at a time, named after their columns."""
+    places, counts = np.concatenate(cells), [len(part) for part in cells]
+    for column in map(quantile_column, periods):
+        values = np.full(flow.directions.shape, np.nan, dtype=np.float32)
+        values.ravel()[places] = np.repeat(reaches[column].to_numpy(), counts)
+        yield Raster(values[1:-1, 1:-1], flow.grid, column)
+
+
+def long_profile(reaches: pd.DataFrame, through: str = "") -> pd.DataFrame:
+    """From the source of the largest branch to the mouth, through a gauge or reach, or else along the
+    largest river.
+    """
+    below, area = reach_tree(reaches).below, reaches["area_km2"].to_numpy()
+    named = [
+        *np.flatnonzero(reaches["gauge_id"] == through),
+        *np.flatnonzero(reaches["reach_id"] == through.removeprefix("reach ")),
+    ]
+    if through and not named:
+        raise InputError(
+            f"No gauge or reach on the rivers has the id '{through}'. Check it, or leave it out."
+        )
+    path = [
+        named[0]
+        if named
+        else int(np.where(reaches["cut_by_edge"].to_numpy(dtype=bool), area / 1e6, area).argmax())
+    ]
+    while below[path[-1]] >= 0:
+        path.append(below[path[-1]])
+    while len(above := np.flatnonzero(below == path[0])):
+        path.insert(0, above[area[above].argmax()])
+    profile = reaches.iloc[path].drop(columns=GEOMETRY).reset_index(drop=True)
+    return pd.concat([profile["length_km"].cumsum().rename("distance_km"), profile], axis=1)

@@ -1,0 +1,60 @@
+"""The PREC and the mixed bounded tail at a basin without a record."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..base.errors import NoEstimate
+from ..base.seeds import generator
+from ..envelope.bounded import MixedBounded
+from ..envelope.curve import Envelope
+from ..envelope.mixed import LARGEST_LOO_ERROR, MixedSettings
+from ..envelope.prec import Prec, PrecMethod
+from ..envelope.synthetic import PeriodRange, synthetic_series, with_precs
+from ..frequency.families import gev_quantile
+from ..pooling.homogeneity import H_LIMIT, Tester
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    """A basin has one PREC, that of its own group. `span` is the range of the study's PRECs."""
+
+    method: PrecMethod
+    tester: Tester
+    bound: Envelope
+    span: PeriodRange
+    settings: MixedSettings
+    h_limit: float = H_LIMIT
+    _built: dict[bytes, tuple[Prec, np.ndarray]] = field(default_factory=dict)
+
+    def curve(self, gev: np.ndarray, area: float, members: np.ndarray) -> MixedBounded:
+        """`gev` is the basin's index flood times the group's growth curve."""
+        if not self.tester.h1([members])[0] < self.h_limit:
+            raise NoEstimate("its group is not homogeneous")
+        if members.tobytes() not in self._built:
+            prec = self.method.build(members)
+            self._built[members.tobytes()] = (
+                prec,
+                synthetic_series(prec.growth, self.span, generator(self.settings.seed, "reach"))[0],
+            )
+        prec, series = self._built[members.tobytes()]
+        flood, index, bound = prec.curve.flood(area), gev[1] / prec.growth[1], self.bound.flood(area)
+        if not prec.area_range[0] <= area <= prec.area_range[1]:
+            raise NoEstimate("its area lies outside its group's range")
+        if flood > min(
+            bound, (1 + LARGEST_LOO_ERROR) * gev_quantile(np.array([1 - 1 / prec.period]), gev)[0]
+        ):
+            raise NoEstimate("its PREC is above the bound, or over three times the index flood")
+        rng = generator(self.settings.seed, "reach")
+        fits = with_precs(
+            index * series,
+            np.array([flood]),
+            np.array([prec.period]),
+            self.span,
+            rng,
+            self.settings.repeats,
+            self.settings.target,
+        )
+        return MixedBounded(fits[1], self.settings.inflection, bound)

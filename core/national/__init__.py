@@ -1,0 +1,1 @@
+"""The methods that European countries prescribe, as general methods with national presets."""

@@ -1,0 +1,42 @@
+"""What a study hands to its report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.grid import Raster
+from ..base.table import Table
+from ..envelope.empirical import Bounds
+from ..pooling.correlation import Correlation
+from ..pooling.network import Network
+from ..pooling.regression import IndexModel
+from .gauge_page import GaugePage
+from .markup import tag
+
+
+@dataclass(frozen=True)
+class Content:
+    tables: dict[str, Table]
+    about: dict[str, Any]
+    pages: list[GaugePage]
+    network: Network
+    bounds: Bounds
+    correlation: Correlation | None
+    eligible: np.ndarray
+    index_model: IndexModel | None
+    relief: Raster | None
+
+    def frame(self, name: str) -> pd.DataFrame:
+        return self.tables[name].frame
+
+    @cached_property
+    def anchors(self) -> dict[str, str]:
+        return {page.id: f"gauge-{index}" for index, page in enumerate(self.pages, 1)}
+
+    def link(self, gauge: str) -> Any:
+        return tag("a", gauge, href=f"#{self.anchors[gauge]}") if gauge in self.anchors else gauge

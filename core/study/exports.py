@@ -1,0 +1,221 @@
+"""Design floods in the files that others work with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from .. import __version__
+from ..base import crs as systems
+from ..base.columns import GEOMETRY, OK, join_notes, periods_of, quantile_column, quantile_columns
+from ..base.errors import InputError, NoEstimate, choose, listing
+from ..base.geofiles import PathLike
+from ..base.progress import Progress
+from ..base.spreadsheets import csv_text, write_workbook
+from ..base.staging import staged
+from ..base.table import Table
+from ..hazard import model_files
+from ..hazard.hydrographs import observed_shape, standard_shape
+from ..hazard.locations import Naming, as_locations, floods_at
+from ..report.methods import DESCRIPTIONS, settings_rows
+from ..terrain.snapping import SNAP_RADIUS
+from .results import Study
+
+FORMATS = {
+    "csv": ".csv",
+    "hecras": ".f01",
+    "hydrographs": ".csv",
+    "lisflood": ".bdy",
+    "tuflow": ".csv",
+    "workbook": ".xlsx",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """`factor` is an allowance, such as for climate change.
+
+    `observed` is a flood whose shape the hydrographs take.
+    """
+
+    format: str = "csv"
+    periods: tuple[float, ...] = ()
+    factor: float = 1.0
+    snap_radius: float = SNAP_RADIUS
+    naming: Naming = Naming()
+    observed: Table | None = None
+    time_to_peak: float | None = None
+    base_flow: float = 0.0
+    cell_size: float | None = None
+    units: str = "si"
+    downstream_slope: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "format", choose(self.format, FORMATS, "format"))
+        if not self.factor > 0 or self.time_to_peak == 0:
+            raise InputError("The FACTOR and the TIME_TO_PEAK must be above 0.")
+
+
+def export_flows(
+    source: Study | Table,
+    points: Table | None,
+    path: PathLike,
+    export: Export,
+    progress: Progress | None = None,
+) -> Table:
+    """Of a study's gauges or of all reaches or, with `points`, of the reaches at those.
+
+    Gives the places' table.
+    """
+    progress, path = progress or Progress(), Path(path)
+    places = _places(source, points, export, progress)
+    frame, periods = places.frame, periods_of(places)
+    if export.format == "workbook":
+        with staged(path.parent) as work:
+            write_workbook(work / path.name, _sheets(source, places, export))
+        return places
+    if export.format == "csv":
+        files = {path.name: csv_text(places.attributes)}
+    else:
+        if export.format == "lisflood" and systems.is_geographic(places.crs):
+            raise InputError(
+                "LISFLOOD-FP needs positions in its grid's own system. Give POINTS in that system."
+            )
+        files = _model_files(_usable(frame, periods, progress), periods, path.name, export, progress)
+        notes = frame[["id", "reach_id", "area_km2", *map(quantile_column, periods), "status", "warning"]]
+        files[f"{path.stem}_places.csv"] = csv_text(notes)
+    with staged(path.parent) as work:
+        for name, text in files.items():
+            (work / name).write_bytes(
+                text.encode(
+                    model_files.RAS_ENCODING if export.format == "hecras" and name == path.name else "utf-8"
+                )
+            )
+        progress.check()
+    return places
+
+
+def _places(source: Study | Table, points: Table | None, export: Export, progress: Progress) -> Table:
+    if isinstance(source, Table):
+        table = source
+    elif points is None:
+        gauges, channels = (
+            source.tables["gauges"],
+            source.tables["catchments"].frame[["id", "channel_length_km", "channel_slope"]],
+        )
+        adopted = source.adopted(export.periods or source.settings.periods, progress.quiet).rename(
+            columns={"adopted_method": "method"}
+        )
+        table = replace(
+            gauges,
+            frame=gauges.frame[["id", "name", "area_km2", GEOMETRY]]
+            .merge(adopted, on="id")
+            .merge(channels, on="id", how="left"),
+        )
+    elif source.has_rivers:
+        table = source.tables["rivers"]
+    else:
+        raise InputError(
+            "This study has no floods along rivers. Run River quantiles, and give its output as REACHES."
+        )
+    offered = periods_of(table)
+    lacking = [f"{period:g}" for period in export.periods if period not in offered]
+    if lacking:
+        raise InputError(
+            f"{table.source} has no floods of {listing(lacking)} years. "
+            "Run River quantiles for them, and give its output as REACHES."
+        )
+    periods = export.periods or offered
+    table = replace(
+        table, frame=table.frame.drop(columns=quantile_columns(set(offered) - set(periods)), errors="ignore")
+    )
+    places = (
+        as_locations(table)
+        if points is None
+        else floods_at(table, points, progress, export.naming, export.snap_radius)
+    )
+    if export.factor != 1:
+        places.frame[quantile_columns(periods)] *= export.factor
+        places.frame["warning"] = [
+            join_notes(old or "", f"with an allowance factor of {export.factor:g}")
+            for old in places.frame["warning"]
+        ]
+    warned = places.frame[(places.frame["warning"].fillna("") != "") & (places.frame["status"] == OK)]
+    if len(warned):
+        progress.warn(
+            f"{len(warned)} places have a warning: "
+            f"{listing((f'{own} ({text})' for own, text in zip(warned['id'], warned['warning'])), 3)}."
+        )
+    return places
+
+
+def _usable(frame: pd.DataFrame, periods: tuple[float, ...], progress: Progress) -> pd.DataFrame:
+    known = (frame["status"] == OK) & (frame[[quantile_column(period) for period in periods]] >= 0).all(
+        axis=1
+    )
+    reasons = listing(
+        (f"{own} ({status})" for own, status in zip(frame["id"][~known], frame["status"][~known])), 5
+    )
+    if not known.any():
+        raise InputError(f"No place has floods to export: {reasons}.")
+    if reasons:
+        progress.warn(f"Left out of the model's file, for want of floods: {reasons}.")
+    return frame[known]
+
+
+def _model_files(
+    frame: pd.DataFrame, periods: tuple[float, ...], name: str, export: Export, progress: Progress
+) -> model_files.Files:
+    if export.format == "hecras":
+        return model_files.hec_ras(
+            frame, periods, name, progress, export.units == "us", export.downstream_slope
+        )
+    observed, inflows, failed = export.observed and observed_shape(export.observed), [], []
+    for _, place in frame.iterrows():
+        try:
+            inflows.append(
+                model_files.Inflow(
+                    place, observed or standard_shape(place, export.time_to_peak, export.base_flow)
+                )
+            )
+        except NoEstimate as reason:
+            failed.append(f"{place['id']} ({reason})")
+    if not inflows:
+        raise InputError(f"No hydrograph can be made: {listing(failed, 2)}.")
+    if failed:
+        progress.warn(f"No hydrograph for {listing(failed, 5)}.")
+    table = model_files.hydrograph_table(
+        inflows, periods, name if export.format == "hydrographs" else f"{Path(name).stem}_hydrographs.csv"
+    )
+    if export.format == "lisflood":
+        return {**table, **model_files.lisflood(inflows, periods, name, progress, export.cell_size)}
+    return (
+        {**table, **model_files.tuflow(inflows, periods, name, progress)}
+        if export.format == "tuflow"
+        else table
+    )
+
+
+def _sheets(source: Study | Table, places: Table, export: Export) -> dict[str, pd.DataFrame]:
+    floods = places.attributes.replace("", None).dropna(axis=1, how="all")
+    about = [
+        ("Made with", f"Flood Envelope {__version__}"),
+        ("Units", "Flows in m³/s and areas in km². _lo and _hi are 90 % confidence limits."),
+    ]
+    about += [("Allowance factor", f"{export.factor:g}")]
+    about += [
+        (f"Method {name}", text) for name, text in DESCRIPTIONS.items() if name in set(places.frame["method"])
+    ]
+    sheets = {"Design floods": floods}
+    if isinstance(source, Study):
+        about += [*settings_rows(source.about), *(("Warning", text) for text in source.warnings)]
+        about += [
+            (f"Kept choice, gauge {gauge}", join_notes(one.summary, one.note))
+            for gauge, one in source.choices.items()
+        ]
+        sheets["Gauges, all methods"] = source.quantiles[
+            ["id", "method", "adopted", "h1", *quantile_columns(source.settings.periods), "status", "warning"]
+        ]
+    return {**sheets, "Settings and method": pd.DataFrame(about, columns=["Item", "Value"], dtype=object)}

@@ -1,0 +1,176 @@
+"""Design floods along the rivers of a study."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..base import crs as systems
+from ..base.columns import parse_return_periods
+from ..base.errors import InputError, NoEstimate, choose, listing
+from ..base.grid import Raster
+from ..base.progress import Progress
+from ..base.table import Table
+from ..descriptors.describe import Sources
+from ..envelope.mixed import MixedSettings
+from ..envelope.synthetic import PeriodRange
+from ..frequency.atsite import FEWEST_YEARS, fit_site
+from ..frequency.distributions import REGIONAL
+from ..hazard import floods
+from ..hazard.anchoring import anchored
+from ..hazard.basins import describe_basins
+from ..hazard.estimators import Donors
+from ..hazard.reaches import reach_frame
+from ..hazard.tails import Tails
+from ..terrain.d8 import FlowGrid
+from ..terrain.rivers import LEAST_AREA, LONGEST_REACH_KM, reach_cells
+from ..terrain.snapping import areas_agree, snap
+from .region import Region
+
+RIVER_PERIODS = (10.0, 100.0, 200.0, 1000.0)
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """A routed DEM, and the rasters that describe its catchments."""
+
+    dem: Raster
+    flow: FlowGrid
+    sources: Sources
+
+
+@dataclass(frozen=True)
+class RiverSettings:
+    """`exponent` is that of the transfer by areas. Left out, it is the slope of the gauges' mean floods."""
+
+    method: str = floods.BEST
+    periods: tuple[float, ...] = RIVER_PERIODS
+    min_area: float = LEAST_AREA
+    max_length: float = LONGEST_REACH_KM
+    exponent: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "method", choose(self.method, (floods.BEST, *floods.METHODS), "method for rivers")
+        )
+        object.__setattr__(self, "periods", parse_return_periods(self.periods))
+        if not (self.min_area > 0 and self.max_length > 0):
+            raise InputError("The least area and the longest length of a reach must be above 0.")
+
+
+@dataclass(frozen=True)
+class Rivers:
+    """`validation` is the leave-one-out table by method, and `errors` the same by gauge."""
+
+    reaches: Table
+    validation: pd.DataFrame
+    errors: pd.DataFrame
+    cells: Sequence[np.ndarray]
+
+
+def river_floods(
+    region: Region, adopted: pd.DataFrame, terrain: Terrain, settings: RiverSettings, progress: Progress
+) -> Rivers:
+    """`adopted` has the gauges' floods for the same return periods."""
+    network, flow = region.network, terrain.flow
+    sites = _sites_by_cell(region, flow, progress)
+    cells = reach_cells(flow, settings.min_area, settings.max_length, sites)
+    outlets = list(dict.fromkeys([*(int(reach[-1]) for reach in cells), *sites]))
+    basins = describe_basins(
+        flow, terrain.dem, outlets, terrain.sources, progress.part(0, 0.5, "Describing the reaches")
+    )
+    at_basin = {
+        basin: sites[cell] for basin, cell in enumerate(outlets) if cell in sites and not basins.is_cut[basin]
+    }
+    teaching = sorted((site, basin) for basin, site in at_basin.items() if region.index_donors[site])
+    chosen = region.settings.distribution
+    donors = Donors(
+        basins,
+        network,
+        *np.array(teaching, dtype=int).reshape(-1, 2).T,
+        region.eligible,
+        region.sets,
+        region.tester,  # type: ignore[call-arg]
+        chosen if len(REGIONAL[chosen].parameters) <= 3 else "gev",
+    )
+    own = {site: group.members for site, group in region.own.items() if len(group.members)}
+    methods = floods.RiverMethods(donors, own, _tails(region), progress.quiet, settings.exponent)
+    progress.step(0.5, "Leaving out each gauge in turn")
+    judged_periods = sorted({*settings.periods, floods.JUDGED_PERIOD})
+    judged = (
+        region.eligible[donors.sites]
+        if region.eligible[donors.sites].any()
+        else np.ones(len(teaching), dtype=bool)
+    )
+    validation, errors = methods.validation(judged_periods, judged, _at_site(donors, judged_periods))
+    method = floods.best_method(validation) if settings.method == floods.BEST else settings.method
+    progress.step(0.7, "Estimating the floods of the reaches")
+    daily = (
+        "some gauges give daily means, which lie below flood peaks" if network.records.daily_gauges else ""
+    )
+    gauges = {basin: network.ids[site] for basin, site in at_basin.items()}
+    frame = reach_frame(
+        flow,
+        cells,
+        donors,
+        gauges,
+        method,
+        methods.everywhere(method, settings.periods),
+        settings.periods,
+        daily,
+    )
+    layer = Table(anchored(frame, adopted, settings.periods), "rivers", flow.grid.crs, "MultiLineString")
+    return Rivers(layer, validation.assign(chosen=validation["method"] == method), errors, cells)
+
+
+def _sites_by_cell(region: Region, flow: FlowGrid, progress: Progress) -> dict[int, int]:
+    """The gauges with a record whose area the DEM confirms.
+
+    Of two on one cell, that with the longer record.
+    """
+    network, found, twins = region.network, {}, []
+    frame = network.gauges.frame
+    x, y = systems.transform(frame["x"].to_numpy(), frame["y"].to_numpy(), network.gauges.crs, flow.grid.crs)
+    for site in np.argsort(-network.sites.n, kind="stable").tolist():
+        if network.sites.n[site] and not frame["problem"].iloc[site]:
+            with suppress(NoEstimate):
+                cell = snap(flow, x[site], y[site], network.area[site], region.settings.snap_radius).cell
+                if (
+                    areas_agree(flow.area.ravel()[cell] / network.area[site])
+                    and found.setdefault(cell, site) != site
+                ):
+                    twins.append(network.ids[site])
+    if twins:
+        progress.warn(
+            f"The rivers are not tied to gauge {listing(twins)}, which shares its cell with a longer record."
+        )
+    return found
+
+
+def _tails(region: Region) -> Tails | None:
+    settings, curve = region.settings, region.bounds.curve
+    if region.prec_method is None or curve is None or not len(region.periods_of_precs):
+        return None
+    mixed = MixedSettings(inflection=settings.inflection, repeats=21, seed=settings.seed)
+    return Tails(
+        region.prec_method,
+        region.tester,
+        curve,
+        PeriodRange.of(region.periods_of_precs),
+        mixed,
+        settings.h_limit,
+    )
+
+
+def _at_site(donors: Donors, periods: Sequence[float]) -> np.ndarray:
+    found = np.full((len(donors.sites), len(periods)), np.nan)
+    for row, site in zip(found, donors.sites):
+        with suppress(NoEstimate):
+            row[:] = fit_site(
+                donors.network.records.sample(donors.network.ids[site]), donors.distribution, FEWEST_YEARS
+            ).quantiles(periods)
+    return np.where(found > 0, found, np.nan)

@@ -1,0 +1,56 @@
+"""The river network, as reaches of cells."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..base.errors import InputError, NoEstimate
+from .d8 import COLUMN_STEPS, ROW_STEPS, FlowGrid
+from ..base.grid import Raster
+
+LEAST_AREA, LONGEST_REACH_KM, MOST_REACHES = 10.0, 2.0, 200_000
+LOWEST_TIDE = -8.0
+
+
+def is_sea(dem: Raster, flow: FlowGrid, cells: np.ndarray) -> np.ndarray:
+    """For DEMs that give the sea a height: whether a cell and its neighbours are level, and about at 0."""
+    row, column = np.divmod(cells, flow.width)
+    around = dem.values[np.clip(row[:, None] + ROW_STEPS - 1, 0, dem.grid.rows - 1), np.clip(column[:, None] + COLUMN_STEPS - 1, 0, dem.grid.columns - 1)]
+    return (np.ptp(around, axis=1) == 0) & (around[:, 0] <= 0) & (around[:, 0] > LOWEST_TIDE)
+
+
+def reach_cells(
+    flow: FlowGrid, least_area: float, longest_km: float, ends: Collection[int] = ()
+) -> list[np.ndarray]:
+    """Each reach's cells from upstream down.
+
+    Reaches end above confluences, at `ends`, and at the longest length.
+    """
+    cells = np.flatnonzero(flow.area.ravel() >= least_area)
+    if not len(cells):
+        raise NoEstimate(f"no river on the DEM drains {least_area:g} km²")
+    below = np.searchsorted(cells, flow.downstream(cells))
+    is_mouth = below == np.arange(len(cells))
+    inflows = np.bincount(below[~is_mouth], minlength=len(cells))
+    is_last = is_mouth | (inflows[below] > 1) | np.isin(cells, list(ends))
+    firsts = np.union1d(np.flatnonzero(inflows == 0), below[is_last & ~is_mouth])
+    lengths = flow.lengths(cells) / 1000
+    if len(firsts) + lengths.sum() / longest_km > MOST_REACHES:
+        raise InputError(
+            f"That would be over {MOST_REACHES:,} reaches. Raise the least area or the longest length."
+        )
+    following, stops, reaches = below.tolist(), is_last.tolist(), []
+    for first in firsts.tolist():
+        link = [first]
+        while not stops[link[-1]]:
+            link.append(following[link[-1]])
+        along = np.cumsum(lengths[link])
+        # Equal parts, with room for the one step by which a part may overshoot its share.
+        parts = (
+            1 if along[-1] <= longest_km else np.ceil(along[-1] / max(longest_km - lengths[link].max(), 1e-3))
+        )
+        cuts = np.unique(np.searchsorted(along, along[-1] * np.arange(1, parts) / parts, "right"))
+        reaches += np.split(cells[link], cuts[(cuts > 0) & (cuts < len(link))])
+    return reaches

@@ -1,0 +1,80 @@
+"""The algorithm `exportflows`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...core.base.columns import parse_return_periods
+from ...core.base.errors import InputError
+from ...core.hazard.locations import Naming
+from ...core.study.exports import FORMATS, Export, export_flows
+from ...core.study.results import open_study
+from .. import common
+from .. import parameters as p
+from ..algorithm import Algorithm, Results
+
+
+class ExportFlows(Algorithm):
+    """Writes the floods at your points or cross-sections or, without them, those of a study's gauges or of
+    all reaches.
+
+    csv: a table. workbook: the same with the settings and method. hecras: a steady flow file, with a profile
+    for each return period. hydrographs: design hydrographs as CSV. lisflood: a .bdy file and a .bci file for
+    each return period. tuflow: a boundary database with its inflow tables and event file.
+
+    Hydrographs take the shape of an observed flood, or a gamma shape whose time to peak is yours or two
+    thirds of the catchment's time of concentration. They have the design peak, but not a volume of the same
+    return period. Each is its place's whole flow: don't add those of one river together.
+    """
+
+    TITLE = "Export flows"
+    SOURCE = (
+        "the manuals and public files of HEC-RAS, LISFLOOD-FP and TUFLOW; the NRCS dimensionless unit "
+        "hydrograph; Témez (1991)."
+    )
+    EXAMPLE = (
+        "STUDY the example's folder, POINTS cross-sections with river, reach and station, FORMAT hecras."
+    )
+    PARAMETERS = [
+        p.optional(p.folder("STUDY", "Study folder")),
+        p.optional(p.table("REACHES", "Or reaches, from River quantiles", "lines")),
+        p.optional(p.table("POINTS", "Points or cross-sections")),
+        p.choice("FORMAT", "Format", FORMATS),
+        p.text("RETURN_PERIODS", "Return periods (all, if left out)", parse=parse_return_periods),
+        p.number("CELL_SIZE", "lisflood: the model's cell size (m)", least=0),
+        *p.advanced(
+            *(
+                p.column(f"{role.upper()}_FIELD", f"Column of the {role}", "POINTS")
+                for role in ("id", "river", "reach", "station")
+            ),
+            common.SNAP_RADIUS,
+            p.number("FACTOR", "Allowance factor, such as for climate change", 1.0, 0),
+            p.optional(p.table("HYDROGRAPH", "An observed flood, for its shape")),
+            p.number("TIME_TO_PEAK", "Time to peak (h; from the catchment, if left out)", least=0),
+            p.number("BASE_FLOW", "Base flow, as a share of the peak", 0.0, 0, 0.99),
+            p.choice("UNITS", "hecras: the project's units", ("si", "us")),
+            p.number("DOWNSTREAM_SLOPE", "hecras: slope for normal depth downstream (m/m)", None, 0, 1),
+        ),
+        p.file_output("OUTPUT", "File", "All files (*.*)"),
+        *p.advanced(p.sink("OUTPUT_PLACES", "Floods at the places")),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        source = common.any_table(given, "REACHES") or (given["STUDY"] and open_study(given["STUDY"]))
+        if not source:
+            raise InputError("Give a STUDY, or REACHES.")
+        export = given.make(
+            Export,
+            periods=given["RETURN_PERIODS"] or (),
+            naming=given.make(Naming),
+            observed=common.any_table(given, "HYDROGRAPH"),
+        )
+        path = Path(given["OUTPUT"])
+        if path.suffix in ("", ".", ".file", ".*"):  # QGIS's name for a temporary file of any kind
+            path = path.with_suffix(FORMATS[export.format])
+        return {
+            "OUTPUT_PLACES": export_flows(
+                source, common.any_table(given, "POINTS"), path, export, given.progress
+            ),
+            "OUTPUT": str(path),
+        }

@@ -1,0 +1,99 @@
+"""The algorithms that use floods from outside the gauged record."""
+
+from __future__ import annotations
+
+from ...core.national import historical
+from ...core.national.inference import STEPS
+from .. import common
+from .. import parameters as p
+from ..algorithm import Algorithm, Results
+
+PRIOR = p.advanced(
+    p.number("SHAPE", "Regional prior on the shape k (negative: heavy tail)", None, -1, 1),
+    p.number("SHAPE_SD", "Its standard deviation", 0.1, 0),
+    p.number("STEPS", "bayes: steps of each of the 16 chains", STEPS, 200, 1e5),
+    common.SEED,
+)
+
+
+class Historical(Algorithm):
+    """Fits a GEV to the annual maxima, the historical floods, and the knowledge that all other years stayed
+    below a perception threshold.
+
+    ml: maximum likelihood, with profile-likelihood limits. bayes: MCMC, with the posterior's median and
+    central 90 %; r_hat should be under 1.05. pwm: historically weighted moments, as in Spain.
+
+    HISTORICAL has id, year and value, and low and high for a flood that is uncertain. THRESHOLDS has id,
+    first_year, last_year and threshold.
+    """
+
+    TITLE = "Historical floods"
+    SOURCE = "Castellarin and others (2012), France and Spain."
+    EXAMPLE = "a threshold of 2400 m³/s from 1892 to 1962, with the floods that exceeded it."
+    PARAMETERS = [
+        common.MAXIMA,
+        p.optional(p.table("HISTORICAL", "Historical floods")),
+        p.table("THRESHOLDS", "Perception thresholds"),
+        p.choice("METHOD", "Method", historical.METHODS),
+        common.PERIODS,
+        *p.advanced(
+            p.number("ERROR", "Share by which a historical flood may be off either way", 0.0, 0, 0.99),
+            p.switch("KEEP_BELOW", "Count floods below their threshold as known values", True),
+        ),
+        *PRIOR,
+        *common.RECORDS,
+        p.sink("OUTPUT", "Floods with history"),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        how, floods = (
+            given.make(historical.Inference, periods=given["RETURN_PERIODS"]),
+            common.any_table(given, "HISTORICAL"),
+        )
+        thresholds = common.needed_table(given, "THRESHOLDS")
+        return {
+            "OUTPUT": historical.historical_floods(
+                common.records(given),
+                floods,
+                thresholds,
+                how,
+                given.progress,
+                given["ERROR"],
+                given["KEEP_BELOW"],
+            )
+        }
+
+
+class RegionalExtremes(Algorithm):
+    """Fits one GEV to all floods of a homogeneous region, each divided by a power of its area, together with
+    extreme floods that were surveyed at ungauged sites.
+
+    EXTREMES has id, value and years, the time in which that flood was the largest. The gauge table gives the
+    areas of gauges and ungauged sites alike, and each of its rows gets floods.
+    """
+
+    TITLE = "Extreme floods at ungauged sites"
+    SOURCE = "Castellarin and others (2012), Slovakia, after Gaume and others (2010)."
+    EXAMPLE = "five gauges and a dozen surveyed flash floods, each the largest in 50 years."
+    PARAMETERS = [
+        common.GAUGES,
+        common.MAXIMA,
+        p.table("EXTREMES", "Extreme floods"),
+        p.choice("METHOD", "Method", historical.METHODS[:2], "bayes"),
+        common.PERIODS,
+        *p.advanced(p.number("EXPONENT", "Exponent of the area (fitted if left out)", None, 0, 2)),
+        *PRIOR,
+        *common.RECORDS,
+        p.sink("OUTPUT", "Regional floods"),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        how, (network, _) = (
+            given.make(historical.Inference, periods=given["RETURN_PERIODS"]),
+            common.network_and_groups(given),
+        )
+        return {
+            "OUTPUT": historical.regional_extremes(
+                network, common.needed_table(given, "EXTREMES"), how, given.progress, given["EXPONENT"]
+            )
+        }

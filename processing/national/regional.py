@@ -1,0 +1,129 @@
+"""The regional methods of Italy, Spain and the United Kingdom."""
+
+from __future__ import annotations
+
+from ...core.national.shape import regional_shape
+from ...core.national.tcev import TcevSettings, tcev_floods
+from ...core.national.uk import uk_floods
+from ...core.pooling.forming import STATION_YEARS
+from ...core.pooling.groups import groups_frame
+from .. import common
+from .. import parameters as p
+from ..algorithm import Algorithm, Results
+
+
+class Tcev(Algorithm):
+    """Fits the two-component extreme value distribution, of ordinary and outlying floods, by maximum
+    likelihood.
+
+    Level 1: all gauges share lambda* and theta*, which set the skewness. Level 2: each group also shares
+    lambda_1, which sets the variation. Level 3: the mean comes from a regression, so ungauged catchments get
+    floods too. Level 0: each gauge alone, which needs a long record. The limits come from a bootstrap over
+    years.
+    """
+
+    TITLE = "Two-component extreme value (TCEV)"
+    SOURCE = "Castellarin and others (2012), Italy's VA.PI. procedure."
+    EXAMPLE = "MAXIMA annual_maxima.csv, LEVEL 2."
+    PARAMETERS = [
+        common.MAXIMA,
+        p.optional(p.table("GROUPS", "Subzones of the second level (one, if left out)")),
+        p.number("LEVEL", "Regional level", 2, 0, 3),
+        common.PERIODS,
+        p.optional(p.table("GAUGES", "Gauges or catchments, for level 3")),
+        common.DESCRIPTORS,
+        *p.advanced(
+            p.number("LAMBDA_STAR", "Your zone's lambda*", None, 0, 100),
+            p.number("THETA_STAR", "Your zone's theta*", None, 1, 100),
+            p.number("LAMBDA_1", "Your subzone's lambda_1", least=1),
+            p.number("BOOTSTRAP", "Bootstrap samples (0 for no limits)", 100, 0),
+            common.SEED,
+        ),
+        *common.RECORDS,
+        p.sink("OUTPUT", "TCEV floods"),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        how, (network, groups) = (
+            given.make(TcevSettings, periods=given["RETURN_PERIODS"]),
+            common.network_and_groups(given),
+        )
+        return {
+            "OUTPUT": tcev_floods(network, groups, common.descriptors(given, network), how, given.progress)
+        }
+
+
+class RegionalShape(Algorithm):
+    """Fits each gauge's own mean and L-CV with its group's L-skewness, or with a published one. The limits
+    come from a bootstrap over years.
+    """
+
+    TITLE = "Regional shape"
+    SOURCE = "Castellarin and others (2012), Spain."
+    EXAMPLE = "MAXIMA annual_maxima.csv, GROUPS of fixed regions."
+    PARAMETERS = [
+        common.MAXIMA,
+        common.GROUPS,
+        p.choice("DISTRIBUTION", "Distribution", common.SHAPED),
+        p.number("T3", "Regional L-skewness (the group's, if left out)", None, -0.5, 0.9),
+        common.PERIODS,
+        *p.advanced(common.SEED),
+        *common.RECORDS,
+        p.sink("OUTPUT", "Floods with a regional shape"),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        network, groups = common.network_and_groups(given)
+        return {
+            "OUTPUT": regional_shape(
+                network,
+                groups,
+                given["DISTRIBUTION"],
+                given["RETURN_PERIODS"],
+                given.progress,
+                given["T3"],
+                given["SEED"],
+            )
+        }
+
+
+class UkMethod(Algorithm):
+    """The statistical method of the Flood Estimation Handbook, 2008 edition: the most similar rural gauges up
+    to 500 station-years, a generalized logistic growth curve, and QMED from the record or else from
+    descriptors and the nearest donor.
+
+    The gauge table needs area_km2, saar, farl, fpext, bfihost and centroids, and should have urbext. This is
+    not the official software, makes no urban adjustment, and is not the method's 2025 edition.
+    """
+
+    TITLE = "UK method (FEH 2008)"
+    SOURCE = (
+        "Castellarin and others (2012), United Kingdom; the weights of report SC050050, as UKFE 1.0.2 "
+        "gives them."
+    )
+    EXAMPLE = "the outputs of Import records for a folder of .AM and .CD3 files."
+    PARAMETERS = [
+        common.GAUGES,
+        common.MAXIMA,
+        common.PERIODS,
+        *p.advanced(
+            p.switch("AS_UNGAUGED", "Ignore each gauge's own record"),
+            p.switch("DONOR", "Adjust QMED by the nearest donor", True),
+            p.number("STATION_YEARS", "Station-years", STATION_YEARS, 1),
+            common.SEED,
+            common.CRS,
+        ),
+        *common.RECORDS,
+        p.sink("OUTPUT", "UK floods"),
+        *p.advanced(p.sink("OUTPUT_GROUPS", "Pooling groups")),
+    ]
+
+    def compute(self, given: p.Given) -> Results:
+        network, _ = common.network_and_groups(given)
+        floods, groups = uk_floods(
+            network,
+            given["RETURN_PERIODS"],
+            given.progress,
+            *given.pick("AS_UNGAUGED", "DONOR", "STATION_YEARS", "SEED"),
+        )
+        return {"OUTPUT": floods, "OUTPUT_GROUPS": groups_frame(groups, network.ids)}

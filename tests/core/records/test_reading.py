@@ -1,0 +1,135 @@
+import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from shared_data import SHARED, british, read_csv, shared
+
+from floodenvelope.core.base.errors import InputError
+from floodenvelope.core.base.progress import Progress
+from floodenvelope.core.records import files
+from floodenvelope.core.records.importer import import_records, read_gauges
+from floodenvelope.core.records.maxima import read_records
+from floodenvelope.core.records.options import ReadOptions
+
+MANIFEST = SHARED / "data/agency-files/MANIFEST.csv"
+TO_SI = {"m3/s": 1, "ft3/s": 0.028316846592, "ML/day": 1 / 86.4}
+CLEAN = "id,year,value\n0123,2000,1234.5\n0123,2001,7.25\nÉ7,2000,3\n"
+EXPECTED = [["0123", 2000, 1234.5], ["0123", 2001, 7.25], ["É7", 2000, 3.0]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content, progress=None, **options):
+        (tmp_path / "flows.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_records(tmp_path / "flows.csv", ReadOptions(**options), progress).frame
+
+    return reader
+
+
+def used(frame):
+    return frame[frame["used"]][["id", "year", "value"]].to_numpy().tolist()
+
+
+def daily(values, start="2000-10-01"):
+    return pd.DataFrame({"date": pd.date_range(start, periods=len(values)), "flow": values}).to_csv(index=False)
+
+
+@pytest.mark.parametrize("row", read_csv(MANIFEST).to_dict("records") if MANIFEST.exists() else [], ids=lambda row: row["file"])
+def test_each_agency_file_gives_the_manifests_answers(row):
+    found = import_records(shared(f"data/agency-files/{row['file']}"), ReadOptions(value_column="Mittelwert" if row["format"] == "gkd" else ""))
+    if row["kind"] == "descriptors":
+        assert found.gauges.frame[["area_km2", "saar", "x"]].gt(0).all(axis=None)
+        return
+    ours = found.sources.set_index("id").loc[row["station_id"]]
+    assert ours["n_values"] == row["n_values"]
+    assert ours["largest_value"] == pytest.approx(float(row["largest_value"]) * TO_SI[row["unit"]])
+    for name in ("first_date", "last_date", "largest_date"):
+        assert ours[name] == row[name][:10].replace("-00", "")
+
+
+def test_a_peak_column_beats_daily_means():
+    path = shared("data/agency-files/gkd/gkd_abfluss_15325004.csv")
+    peaks, means = (import_records(path, ReadOptions(value_column=name)).maxima for name in ("", "Mittelwert"))
+    assert set(means["kind"]) == {"daily_mean"} and set(peaks["kind"]) == {"peak"}
+    assert 1.2 < peaks["value"].mean() / means["value"].mean() < 1.6
+
+
+def test_a_given_year_beats_the_date():
+    ours, theirs = read_records(british("annual_maxima.csv")).frame, read_csv(british("annual_maxima.csv"))
+    assert ours["used"].all() and sorted(zip(ours["id"], ours["year"])) == sorted(zip(theirs["id"], theirs["year"]))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.replace("\n", "\r\n").encode("cp1252"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", "\t"),
+        "Floods of the Eden\n\n" + CLEAN.replace("\nÉ", "\n,,\n\nÉ"),
+        CLEAN.replace("id,year,value", "Station,WATER YEAR,Peak (m³/s)"),
+        CLEAN + "É7,2001,-999\nÉ7,2002,n/a\n",
+        "year,0123,É7\n2000,1234.5,3\n2001,7.25,\n",
+        "id,date,value\n0123,15.11.2000,1234.5\n0123,20 Mar 2002,7.25\nÉ7,2001-09-30,3\n",
+    ],
+)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(read, content):
+    assert used(read(content)) == EXPECTED
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Our floods"], ["id", "date", "value"], *([gauge, datetime.date(year, 12, 1), value] for gauge, year, value in EXPECTED)):
+        book.active.append(row)
+    book.save(tmp_path / "flows.xlsx")
+    assert used(read_records(tmp_path / "flows.xlsx").frame) == EXPECTED
+
+
+def test_ambiguous_dates_name_their_option(read):
+    content = "id,date,value\na,03/10/1990,1\na,04/11/1992,2\n"
+    with pytest.raises(InputError, match="DATE_ORDER"):
+        read(content)
+    assert [read(content, date_order=order)["year"].tolist() for order in ("dmy", "mdy")] == [[1990, 1992], [1989, 1991]]
+
+
+def test_repeated_years_are_named_and_spoil_only_their_gauge(read):
+    frame = read(CLEAN + "É7,2000,4\n")
+    assert used(frame) == EXPECTED[:2] and "repeated years in flows.csv (2000)" in frame["status"].iloc[-1]
+
+
+def test_a_flood_at_the_turn_of_the_year_counts_once_and_a_short_year_is_kept_unused(read):
+    values = np.ones(800)
+    values[[364, 365, 500]] = 9, 8, 5
+    frame = read(daily(values))
+    assert frame["value"].tolist() == [9, 5, 1] and frame["used"].tolist() == [True, True, False]
+    assert read(daily(values), season=(12, 3))["value"].tolist()[:2] == [1, 5]
+
+
+def test_daily_means_are_warned_of_until_a_factor_is_given(read):
+    progress = Progress()
+    read(daily(np.arange(1.0, 366)), progress)
+    assert "daily means" in progress.warnings[0]
+    assert read(daily(np.arange(1.0, 366)), peak_factor="1,4")["value"].tolist() == pytest.approx([511])
+
+
+def test_historical_peaks_are_kept_but_unused():
+    frame = import_records(shared("data/agency-files/usgs-peaks/sta08167000.txt")).maxima
+    assert 0 < (~frame["used"]).sum() < 10 and (frame["status"][~frame["used"]] != "ok").all()
+
+
+def test_ids_match_across_a_spreadsheets_damage(tmp_path):
+    (tmp_path / "gauges.csv").write_text("ID;Area (km²)\n123.0;12,5\n", encoding="utf-8")
+    (tmp_path / "flows.csv").write_text(CLEAN, encoding="utf-8")
+    gauges, progress = read_gauges(tmp_path / "gauges.csv"), Progress()
+    assert gauges.frame["id"].iloc[0] in read_records(tmp_path / "flows.csv", None, progress, gauges).ids
+    assert gauges.frame["area_km2"].iloc[0] == 12.5 and "leading zeros" in progress.warnings[0]
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with open(tmp_path / "huge.csv", "wb") as file:
+        file.truncate(files.MOST_BYTES + 10**6)
+    with pytest.raises(InputError, match="the limit is 200 MB"):
+        import_records(tmp_path / "huge.csv")

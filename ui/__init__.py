@@ -1,0 +1,1 @@
+"""The toolbar, the dock and the dialogs."""
