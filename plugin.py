@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
 
-from .dependencies import install_command, missing_packages
+from .dependencies import PACKAGES, WINDOW_PACKAGES, install_command, missing_packages
 from .processing.appearance import NAME, tr
 
 
@@ -17,7 +17,7 @@ class FloodEnvelopePlugin:
         self.interface: Any = None
 
     def initProcessing(self) -> None:
-        if self.provider is None and self._has_packages():
+        if self.provider is None and self._has_packages(PACKAGES):
             from .processing.provider import Provider
 
             self.provider = Provider()
@@ -25,7 +25,7 @@ class FloodEnvelopePlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if self.provider is not None and self.iface is not None:
+        if self.provider is not None and self.iface is not None and self._has_packages(WINDOW_PACKAGES):
             from .ui.interface import Interface
 
             self.interface = Interface(self.iface)
@@ -37,8 +37,8 @@ class FloodEnvelopePlugin:
             QgsApplication.processingRegistry().removeProvider("floodenvelope")
         self.provider = self.interface = None
 
-    def _has_packages(self) -> bool:
-        missing = missing_packages()
+    def _has_packages(self, wanted: tuple[str, ...]) -> bool:
+        missing = missing_packages(wanted)
         if missing:
             message = tr("Python packages are missing. Run this, then restart QGIS: {}").format(
                 install_command(missing)

@@ -12,10 +12,14 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureRequest,
     QgsField,
     QgsFields,
     QgsGeometry,
     QgsMapLayer,
+    QgsMemoryProviderUtils,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
@@ -68,9 +72,46 @@ def raster_path(layer: QgsMapLayer) -> str:
     return layer.source()
 
 
+class Snapshot:
+    """A layer as it is now, which a task can read even if the layer goes."""
+
+    def __init__(self, layer: QgsVectorLayer, selected: bool = False) -> None:
+        self._features, self._request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
+        if selected:
+            self._request.setFilterFids(layer.selectedFeatureIds())
+        self._about, self._path = _about(layer), "" if selected else file_of(layer)
+
+    def table(self, progress: Progress) -> Table:
+        return _table(*self._about, self._features.getFeatures(self._request), progress, self._path)
+
+
+def _about(source: Any) -> tuple[str, QgsFields, Any, str | None]:
+    return source.sourceName(), source.fields(), source.wkbType(), crs_text(source.sourceCrs())
+
+
 def table_of(source: Any, features: Iterable[QgsFeature], progress: Progress, path: str = "") -> Table:
     """`source` is a layer or a feature source."""
-    spatial, rows, shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry, [], []
+    return _table(*_about(source), features, progress, path)
+
+
+def memory_layer(table: Table, name: str) -> QgsVectorLayer:
+    fields = fields_of(table)
+    layer = QgsMemoryProviderUtils.createMemoryLayer(name, fields, wkb_type(table), qgis_crs(table.crs))
+    layer.dataProvider().addFeatures(list(features_of(table, fields)))
+    return layer
+
+
+def _table(
+    name: str,
+    fields: QgsFields,
+    shape: Any,
+    crs: str | None,
+    features: Iterable[QgsFeature],
+    progress: Progress,
+    path: str,
+) -> Table:
+    rows: list[list[Any]] = []
+    spatial, shapes = shape != QgsWkbTypes.Type.NoGeometry, []
     for feature in features:
         if not len(rows) % 5000:
             progress.check()
@@ -82,15 +123,15 @@ def table_of(source: Any, features: Iterable[QgsFeature], progress: Progress, pa
             field.name(): pd.Series(
                 [plain(row[column]) for row in rows], index, REAL if _is_real(field) else TEXT
             )
-            for column, field in enumerate(source.fields())
+            for column, field in enumerate(fields)
         },
         index,
     )
     if not spatial:
-        return Table(frame, source.sourceName(), path=path)
+        return Table(frame, name, path=path)
     frame[GEOMETRY] = pd.Series(shapes, index, object)
-    kind = QgsWkbTypes.displayString(QgsWkbTypes.flatType(source.wkbType()))
-    return Table(frame, source.sourceName(), crs_text(source.sourceCrs()), kind, path)
+    kind = QgsWkbTypes.displayString(QgsWkbTypes.flatType(shape))
+    return Table(frame, name, crs, kind, path)
 
 
 def _is_real(field: QgsField) -> bool:

@@ -57,7 +57,7 @@ def add_flow_map(
     )
     label(
         note.format(
-            tr(METHODS[study.settings.adopted].label), study.about["version"], study.about["created"]
+            tr(METHODS[study.settings.adopted].label), study.about["version"], study.about["created"][:10]
         ),
         8,
         221,

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any, Callable
 
 import numpy as np
 from qgis import core as qgis
 from qgis.PyQt.QtGui import QColor
 
-from ..core.base.columns import OK
+from ..core.base.columns import OK, is_quantile_column
 from ..core.report.charts import number
 from ..core.report.methods import BLUE, ORANGE, RED
 from .appearance import tr
@@ -84,10 +83,10 @@ def catchments(layer: Any) -> None:
 
 def rivers(layer: Any) -> None:
     """Wider and darker with the 100-year flood, or else the rarest."""
-    floods = [name for name in layer.fields().names() if re.fullmatch(r"q_[\d_]+", name)]
+    floods = [name for name in layer.fields().names() if is_quantile_column(name)]
     column = "q_100" if "q_100" in floods else floods[-1]
     values = [value for value in map(plain, layer.uniqueValues(layer.fields().indexOf(column))) if value]
-    steps = np.geomspace(min(values), max(values), len(BLUES) + 1)[1:-1] if values else []
+    steps: Any = np.geomspace(min(values), max(values), len(BLUES) + 1)[1:-1] if values else []
     edges = [0.0, *sorted({float(f"{step:.1g}") for step in steps}), np.inf]
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):

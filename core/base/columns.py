@@ -25,10 +25,15 @@ def quantile_columns(periods: Iterable[float]) -> list[str]:
     return [quantile_column(period) + end for period in periods for end in ("", "_lo", "_hi")]
 
 
+def is_quantile_column(name: str) -> bool:
+    return bool(re.fullmatch(r"q_\d+(_\d+)?", name))
+
+
 def periods_of(table: Any) -> tuple[float, ...]:
     """The return periods of a `Table`'s quantile columns."""
-    found = (re.fullmatch(r"q_(\d+(?:_\d+)?)", str(column)) for column in table.frame)
-    periods = sorted(float(match[1].replace("_", ".")) for match in found if match)
+    periods = sorted(
+        float(name[2:].replace("_", ".")) for name in map(str, table.frame) if is_quantile_column(name)
+    )
     if not periods:
         raise InputError(f"{table.source} has no columns of floods, such as q_100.")
     return tuple(periods)

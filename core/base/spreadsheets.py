@@ -23,7 +23,7 @@ def guarded(value: Any) -> Any:
     """A spreadsheet would run text that begins as a formula does."""
     return (
         f"'{value}"
-        if isinstance(value, str) and re.match(r"\s*[=+@]|\s*-(?![\d.]+$)|[\t\r]", value)
+        if isinstance(value, str) and re.match(r"\s*[=+@]|\s*-(?![\d.,]+(e[-+]\d+)?$)|[\t\r]", value)
         else value
     )
 

@@ -199,7 +199,9 @@ def describe_catchments(
         if measured
         else np.array([shapes.area_and_centroid(one, catchments.crs)[0] for one in outlines])
     )
-    found = describe(Zones.of(outlines, catchments.crs), areas, sources, progress, least_coverage, allow_empty)
+    found = describe(
+        Zones.of(outlines, catchments.crs), areas, sources, progress, least_coverage, allow_empty
+    )
     id_column = names.find(table, "id")
     ids = (
         cells.identifiers(table, id_column)

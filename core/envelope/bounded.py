@@ -63,9 +63,12 @@ class MixedBounded:
         alpha = slope * np.exp(k * self._y_x) if k * self._y_x < 600 else np.nan
         return np.array([self.q_max - alpha / k, alpha, k])
 
+    def body(self, periods: Sequence[float] | np.ndarray) -> np.ndarray:
+        """The GEV alone."""
+        return gev_quantile(non_exceedance(periods), self.gev)
+
     def quantiles(self, periods: Sequence[float] | np.ndarray) -> np.ndarray:
-        f = non_exceedance(periods)
-        body = gev_quantile(f, self.gev)
+        f, body = non_exceedance(periods), self.body(periods)
         if not self.has_tail:
             return body
         beyond = gumbel_variate(f) - self._y_x

@@ -68,7 +68,7 @@ def empirical_bounds(network: Network, choice: BoundChoice, progress: Progress) 
         base, name = _curve(network, choice)
         curve = Envelope(base.slope, base.intercept + np.log(choice.factor))
         source = (
-            f"{name}{f' × {choice.factor:g}' * (choice.factor != 1)}: "
+            f"{name}{f' × {choice.factor:g}' if choice.factor != 1 else ''}: "
             f"Q/A = {np.exp(curve.intercept):.4g} A^{curve.slope:.3g}"
         )
         bounds = Bounds(curve.flood(network.area), source, curve)

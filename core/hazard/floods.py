@@ -51,9 +51,8 @@ class Floods:
     @property
     def with_limits(self) -> np.ndarray:
         """By place, period, and flood, lower and upper limit."""
-        return np.maximum.accumulate(
-            np.exp(self.logs[..., None] + SCORE * np.sqrt(self.variance)[..., None] * [0, -1, 1]), axis=1
-        )
+        width = SCORE * np.sqrt(self.variance)
+        return np.maximum.accumulate(np.exp(pack(self.logs, self.logs - width, self.logs + width)), axis=1)
 
 
 @dataclass(frozen=True, eq=False)

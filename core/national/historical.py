@@ -19,7 +19,7 @@ from ..envelope.curve import regression_slopes
 from ..frequency.atsite import fit_site
 from ..frequency.families import gev_fit, gev_quantile, gumbel_fit, pack, reduced
 from ..frequency.likelihood import gev_log_density
-from ..frequency.lmoments import order_weights, sample_lmoments
+from ..frequency.lmoments import LEGENDRE, sample_lmoments
 from ..frequency.resampling import SAMPLES
 from ..pooling.network import Network
 from ..records.maxima import Records
@@ -81,16 +81,40 @@ def log_likelihood(evidence: Evidence, gev: np.ndarray) -> np.ndarray:
 def weighted_lmoments(
     gauged: np.ndarray, floods: np.ndarray, limits: np.ndarray, threshold: np.ndarray, years: np.ndarray
 ) -> np.ndarray:
-    """Partial probability-weighted moments. `limits` are the thresholds of the historical `floods`.
+    """Historically weighted l1, l2 and t3. `limits` are the thresholds of the historical `floods`.
 
-    Floods between two thresholds are ranked among all the years in which they would have been noticed.
+    From the top down, the floods between two thresholds share the probability that is left, by how often they
+    came in the years in which they would have been noticed. With one threshold, this is Bulletin 17B's
+    weighting.
     """
-    edges, total = np.r_[-np.inf, np.unique(threshold), np.inf], np.zeros(3)
-    for low, high in zip(edges, edges[1:]):
+    edges, left, weighted = np.r_[-np.inf, np.unique(threshold), np.inf], 1.0, np.zeros(3)
+    for low, high in zip(edges[-2::-1], edges[::-1]):
         seen = np.sort(np.r_[gauged[gauged >= low], floods[(limits <= low) & (floods >= low)]])
-        weights = order_weights(max(len(gauged) + int(years[threshold <= low].sum()), len(seen)))
-        total += (seen * (seen < high)) @ weights[len(weights) - len(seen) :, :3]
-    return total / [1, 1, total[1]]
+        band, noticed = seen[seen < high], len(gauged) + years[threshold <= low].sum()
+        if len(band):
+            share, count, below = (
+                left * len(band) / max(noticed - len(seen) + len(band), len(band)),
+                len(band),
+                np.arange(len(band)),
+            )
+            left -= share
+            # Estimates of F and F² within the band: unbiased where it has three floods.
+            first = below / (count - 1) if count > 2 else (below + 0.5) / count
+            second = first * (below - 1) / (count - 2) if count > 2 else first**2 + 1 / (12 * count**2)
+            weighted += (
+                np.array(
+                    [
+                        1 + 0 * first,
+                        left + share * first,
+                        left**2 + 2 * left * share * first + share**2 * second,
+                    ]
+                )
+                @ band
+                * share
+                / count
+            )
+    l1, l2, l3 = LEGENDRE[:3, :3] @ weighted
+    return np.array([l1, l2, l3 / l2])
 
 
 def _by_moments(evidence: Evidence, periods: Sequence[float], rng: np.random.Generator) -> Row:

@@ -36,7 +36,7 @@ def each_gauge(
             with np.errstate(all="ignore"):  # a bootstrap sample may have no fit
                 found = estimate(site)
             own = found if isinstance(found, list) else [found]
-            if not all(
+            if "status" not in own[0] and not all(
                 np.isfinite([row.get(quantile_column(period), np.nan) for period in periods]).any()
                 for row in own
             ):

@@ -106,7 +106,7 @@ def uk_floods(
 
     def estimate(site: int) -> Row:
         if space.lacking(site):
-            raise NoEstimate(space.lacking(site))
+            return {**index_flood(site), "status": space.lacking(site)}
         is_gauged, index = has_record[site] and not as_ungauged, index_flood(site)
         order, distance = space.nearest(site, len(space.pool))
         order, distance = (

@@ -51,6 +51,8 @@ def usable_descriptors(descriptors: pd.DataFrame, eligible: np.ndarray, progress
                 f"The descriptor {name} is not used: {values.isna().sum()} of {len(values)} members have "
                 "no number for it."
             )
+        elif not values.any():
+            continue  # a class that no catchment has
         elif not values.std() > 1e-9 * values.abs().max():
             progress.warn(f"The descriptor {name} is not used: it is the same for every member.")
         else:

@@ -73,7 +73,11 @@ def joined(parts: list[Series]) -> Series:
     rows = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ROW_FIELDS}
     sources = ", ".join(dict.fromkeys(part.source for part in parts))
     return replace(
-        parts[0], covered_years=np.nan, source=sources, problem=next((p.problem for p in parts if p.problem), ""), **rows
+        parts[0],
+        covered_years=np.nan,
+        source=sources,
+        problem=next((p.problem for p in parts if p.problem), ""),
+        **rows,
     )
 
 

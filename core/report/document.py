@@ -34,7 +34,7 @@ def render(content: Content) -> str:
     }
     parts = {name: section(content) for name, section in sections.items()}
     pages = join(render_page(page, content.anchors) for page in content.pages)
-    made = f"Made on {content.about['created']} with Flood Envelope {content.about['version']}."
+    made = f"Made on {content.about['created'][:10]} with Flood Envelope {content.about['version']}."
     return Template(TEMPLATE.read_text(encoding="utf-8")).substitute(parts, pages=pages, made=join([made]))
 
 

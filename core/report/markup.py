@@ -23,7 +23,7 @@ def text(value: Any) -> Html:
     if isinstance(value, (int, np.integer)):
         return Html(f"{value:,}")
     if value is None or value is pd.NA or isinstance(value, (float, np.floating)):
-        return Html(number(value))  # type: ignore[arg-type]
+        return Html(number(value))
     return Html(escape(str(value)))
 
 
@@ -48,7 +48,7 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], words: Sequence[
         return Html(
             "<tr>"
             + "".join(
-                f"<{cell}{' class=l' * (index in words)}>{text(value)}</{cell}>"
+                f"<{cell}{' class=l' if index in words else ''}>{text(value)}</{cell}>"
                 for index, value in enumerate(values)
             )
             + "</tr>"

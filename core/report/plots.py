@@ -73,7 +73,7 @@ def frequency_chart(
             symbol="diamond",
             size=0.85,
             ids=precs["governing_id"].tolist(),
-            names=[f"PREC governed by {gauge}" for gauge in precs["governing_id"]],
+            names=[f"PREC governed by {gauge}" if gauge else "PREC" for gauge in precs["governing_id"]],
         ),
         Series(
             "Observed",

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
+from .. import __version__
+from ..base.errors import FloodEnvelopeError
 from ..base.geofiles import PathLike
 from ..base.progress import Progress
 from ..envelope.empirical import BoundChoice
 from ..envelope.multivariate_tables import multivariate_envelope, summary_network
 from ..records.importer import read_gauges
 from ..validation.example import ITALIAN_BASINS, Example, write_example
-from .results import Study
+from .results import Study, open_study
 from .run import run_study
 from .settings import Inputs, Settings
 
-# Francou and Rodier's K = 4.6 lies about three times above the island's floods of record.
+# Francou and Rodier's K = 4.6 lies some five times above the island's floods of record.
 EXAMPLE_SETTINGS = Settings(bound=BoundChoice("francou_rodier", francou_k=4.6))
 PAPER_DESCRIPTORS = ("impermeable_area_km2", "elev_max", "elev", "elev_min", "channel_length_km", "map")
 PAPER_N_EFF, PAPER_SHAPE = 593, -0.111
@@ -44,6 +47,15 @@ def run_example(folder: PathLike, progress: Progress | None = None) -> Study:
     progress = progress or Progress()
     example = write_example(Path(folder, "inputs"), progress=progress.part(0, 0.3))
     return run_study(example_inputs(example), folder, EXAMPLE_SETTINGS, progress.part(0.3, 1))
+
+
+def load_example(folder: PathLike, progress: Progress | None = None) -> Study:
+    """The one in the folder, with any choices kept in it, or else a new one."""
+    with suppress(FloodEnvelopeError):
+        study = open_study(folder)
+        if study.dem and study.about["version"] == __version__:
+            return study
+    return run_example(folder, progress)
 
 
 def paper_comparison() -> pd.DataFrame:

@@ -11,7 +11,7 @@ import pandas as pd
 from ..base import crs as systems
 from ..base.columns import GEOMETRY, OK, safe_name
 from ..base.errors import InputError, listing
-from ..base.geofiles import open_raster
+from ..base.geofiles import PathLike, open_raster
 from ..base.grid import Raster
 from ..base.progress import Progress
 from ..base.table import Table, result_frame
@@ -26,9 +26,10 @@ from ..records.importer import Source, import_records, read_gauges
 from ..records.maxima import read_records
 from ..terrain import catchments as terrain
 from ..terrain.d8 import FlowGrid
-from ..terrain.dem import read_dem
+from ..terrain.dem import check_fits_in_memory, read_dem
 from ..terrain.routing import route_with_rivers
 from ..terrain.snapping import OUTSIDE_DEM
+from . import store
 from .rivers import Terrain
 from .settings import Inputs, Settings
 
@@ -103,6 +104,21 @@ def read_network(inputs: Inputs, settings: Settings, progress: Progress) -> Netw
             replace(gauges, frame=gauges.frame.drop(columns=["area_km2", "problem"])), "area_km2"
         )
     return network
+
+
+def check_inputs(inputs: Inputs, settings: Settings, folder: PathLike, progress: Progress) -> str:
+    """What a study of them would start from, in words."""
+    if inputs.dem:
+        check_fits_in_memory(open_raster(inputs.dem))
+    if (earlier := store.study_file(folder)).exists():
+        store.read_about(earlier)
+        progress.warn("The folder's study will be replaced. Its kept choices stay.")
+    network = read_network(inputs, settings, progress)
+    members = sum(not reason for reason in network.membership(settings.member_years, settings.member_area))
+    return (
+        f"Ready: {len(network.ids):,} gauges with {network.sites.n.sum():,} annual maxima. "
+        f"Up to {members:,} may be members of groups."
+    )
 
 
 def prepare(inputs: Inputs, settings: Settings, progress: Progress) -> Prepared:

@@ -132,6 +132,15 @@ class Study:
         return None
 
     @property
+    def first_gauge(self) -> str:
+        """The one to show first: the longest record among those with the most estimates."""
+        gauges = self.tables["gauges"].frame
+        estimates = (
+            gauges["id"].map(self.quantiles["id"][self.quantiles["status"] == OK].value_counts()).fillna(0)
+        )
+        return gauges["id"][(1000 * estimates + gauges["n_years"].astype(float)).idxmax()]
+
+    @property
     def has_rivers(self) -> bool:
         return not self.tables["rivers"].frame.empty
 
@@ -229,6 +238,10 @@ class Study:
     def rivers(self, settings: RiverSettings, terrain: Terrain, progress: Progress) -> Rivers:
         adopted = self.adopted(settings.periods, progress.part(0, 0.2))
         return river_floods(self.region, adopted, terrain, settings, progress.part(0.2, 1))
+
+    def is_current(self) -> bool:
+        """Whether the folder still holds the run that this came from."""
+        return store.read_about(self.path)["created"] == self.about["created"]
 
     def counts(self) -> dict[str, int]:
         return {

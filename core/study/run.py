@@ -68,7 +68,7 @@ def run_study(
     tables.update(_river_layers(region, tables["gauges"].frame, prepared.terrain, progress.part(0.65, 0.9)))
     about = {
         "version": __version__,
-        "created": datetime.date.today().isoformat(),
+        "created": datetime.datetime.now().isoformat(" "),
         "seed": settings.seed,
         "settings": asdict(settings),
     }
@@ -133,6 +133,10 @@ def _gauges_layer(region: Region, analyses: list[Analysis]) -> Table:
 def keep_choice(study: Study, gauge: str, choice: Choice | None, progress: Progress | None = None) -> Study:
     """Store a choice, or with None remove it, and bring the estimates and the report up to date."""
     progress = progress or Progress()
+    if not study.is_current():
+        raise InputError(
+            f"{study.path} was run again since it was opened. Open it again, and repeat the choice."
+        )
     kept = {gauge: choice} if choice and choice != Choice() else {}
     analysis, periods = study.analysis(gauge, choice or Choice()), study.settings.periods
     status = analysis.rows[analysis.adopted]["status"]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.columns import OK, non_exceedance, quantile_column
-from ..base.errors import NoEstimate
+from ..base.errors import NoEstimate, listing
 from ..envelope.bounded import MixedBounded
 from ..envelope.curve import Envelope
 from ..envelope.prec import Prec
@@ -20,13 +20,14 @@ from ..frequency.families import gev_quantile
 from ..pooling.correlation import LEAST_OVERLAP, pairwise
 from ..pooling.groups import Group
 from ..pooling.growth import GrowthCurve
-from ..pooling.homogeneity import Homogeneity, discordancy, moving_average
+from ..pooling.homogeneity import Homogeneity, discordancy, discordancy_limit, moving_average, verdict
 from ..records.screening import screen_gauge
 from ..report import plots
-from ..report.charts import Chart
+from ..report.charts import Chart, number
 from ..report.methods import METHODS
 from .region import Analysis
 
+GOOD_FIT = 1.64
 Curve = Callable[[np.ndarray], np.ndarray]
 
 
@@ -108,6 +109,71 @@ class GaugeView:
     def screening(self) -> str:
         row = screen_gauge(self.analysis.region.network.records, self.analysis.gauge)
         return row.get("warning", "") if row["status"] == OK else row["status"]
+
+    def candidates(self, more: int = 25) -> pd.DataFrame:
+        """The members, followed by the nearest sites that may be members and by any that the user has
+        dropped.
+        """
+        region, site, members = self.analysis.region, self.analysis.site, self.members.assign(member=True)
+        space = region.spaces[0] if region.sets else None
+        if space is None:
+            return members
+        near = space.nearest(site, len(members) + more)[0] if not space.lacking(site) else space.pool[:more]
+        others = [
+            other
+            for other in dict.fromkeys([*near.tolist(), *region.own.get(site, self.group).members.tolist()])
+            if other not in self.group.members
+        ]
+        frame = region.network.gauges.frame[["id", "name", "area_km2"]].iloc[others]
+        frame = frame.assign(
+            distance=np.linalg.norm(space.points[others] - space.points[site], axis=1),
+            years=region.network.sites.n[others],
+            discordancy=np.nan,
+            member=False,
+        )
+        return pd.DataFrame(
+            {name: np.r_[members[name].to_numpy(), frame[name].to_numpy()] for name in members}
+        )
+
+    def verdicts(self) -> list[str]:
+        """The tests of the group, in words."""
+        tests, sites = self.tests, self.analysis.region.network.sites
+        if tests is None:
+            return [f"No group: {self.group.problem or 'no member has a usable record'}."]
+        fitting = [f"{name.upper()} {z:+.1f}" for name, z in tests.z.items() if abs(z) <= GOOD_FIT]
+        discordant = self.members["id"][self.members["discordancy"] > discordancy_limit(len(self.members))]
+        return [
+            f"{len(self.members)} members with {sites.n[self.group.members].sum():,} station-years: "
+            f"{verdict(tests.h[0])}"
+            + (
+                " (H1 {:.2f}, H2 {:.2f}, H3 {:.2f}; below 1 is homogeneous, above 2 not).".format(*tests.h)
+                if len(self.members) > 1
+                else "."
+            ),
+            f"Distributions that fit (|Z| up to {GOOD_FIT}): {', '.join(fitting)}."
+            if fitting
+            else f"No distribution fits; the nearest is {tests.best_fit.upper()} (Z "
+            f"{tests.z[tests.best_fit]:+.1f}).",
+            *([f"Discordant: {listing(discordant)}."] if len(discordant) else []),
+        ]
+
+    def envelope_facts(self) -> str:
+        method, prec = self.analysis.region.prec_method, self.prec
+        if method is None or prec is None:
+            return (
+                "No envelope curve: "
+                f"{self.analysis.region.failure or self.group.problem or 'it needs 4 members with different areas'}."
+            )
+        cells, at_site = method.curve_cells(prec), method.at_sites(prec, [self.analysis.site])[0]
+        here = f"{number(at_site['q_prec'])} m³/s here" if at_site["status"] == OK else at_site["status"]
+        flags = f", flagged {cells['governing_flags']}" if isinstance(cells["governing_flags"], str) else ""
+        return (
+            f"{cells['n_total']:,} station-years are worth {prec.n_eff:,.0f} independent ones, so the "
+            f"group's PREC is the {prec.period:,.0f}-year flood: {here}. "
+            f"Its slope is {prec.curve.slope:.2f}{', which is physically doubtful' if prec.warning else ''}. "
+            f"The flood of {cells['governing_year']} at {cells['governing_id']} governs it "
+            f"({number(cells['governing_value'])} m³/s{flags})."
+        )
 
     def floods(self) -> pd.DataFrame:
         """A row for each return period, with each method's flood and its limits."""

@@ -7,8 +7,8 @@ from collections.abc import Collection
 import numpy as np
 
 from ..base.errors import InputError, NoEstimate
-from .d8 import COLUMN_STEPS, ROW_STEPS, FlowGrid
 from ..base.grid import Raster
+from .d8 import COLUMN_STEPS, ROW_STEPS, FlowGrid
 
 LEAST_AREA, LONGEST_REACH_KM, MOST_REACHES = 10.0, 2.0, 200_000
 LOWEST_TIDE = -8.0
@@ -17,8 +17,11 @@ LOWEST_TIDE = -8.0
 def is_sea(dem: Raster, flow: FlowGrid, cells: np.ndarray) -> np.ndarray:
     """For DEMs that give the sea a height: whether a cell and its neighbours are level, and about at 0."""
     row, column = np.divmod(cells, flow.width)
-    around = dem.values[np.clip(row[:, None] + ROW_STEPS - 1, 0, dem.grid.rows - 1), np.clip(column[:, None] + COLUMN_STEPS - 1, 0, dem.grid.columns - 1)]
-    return (np.ptp(around, axis=1) == 0) & (around[:, 0] <= 0) & (around[:, 0] > LOWEST_TIDE)
+    around = dem.values[
+        np.clip(row[:, None] + ROW_STEPS - 1, 0, dem.grid.rows - 1),
+        np.clip(column[:, None] + COLUMN_STEPS - 1, 0, dem.grid.columns - 1),
+    ]
+    return (np.ptp(around, axis=1) < 0.15) & (around[:, 0] <= 0) & (around[:, 0] > LOWEST_TIDE)
 
 
 def reach_cells(

@@ -52,7 +52,9 @@ def largest_nearby(flow: FlowGrid, x: float, y: float, radius: float) -> int:
     return int(cells[np.where(area > area.max() / 2, distance, np.inf).argmin()])
 
 
-def snap(flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radius: float = SNAP_RADIUS) -> Snap:
+def snap(
+    flow: FlowGrid, x: float, y: float, reported_km2: float = np.nan, radius: float = SNAP_RADIUS
+) -> Snap:
     """The best cell within `radius` metres."""
     cells, area, distance = _nearby(flow, x, y, radius)
     moved = distance / max(radius, 1)

@@ -152,7 +152,7 @@ def _gauges(flow: d8.FlowGrid, rng: np.random.Generator) -> tuple[pd.DataFrame, 
     river, place = pd.factorize(frame["basin"])[0], frame.groupby("basin").cumcount() + 1
     frame["id"] = [f"{number + 1:02d}{step:02d}" for number, step in zip(river, place)]
     frame["name"] = [
-        f"{RIVERS[number % len(RIVERS)]}{' Brook' * (number >= len(RIVERS))} {step} (synthetic)"
+        f"{RIVERS[number % len(RIVERS)]}{' Brook' if number >= len(RIVERS) else ''} {step} (synthetic)"
         for number, step in zip(river, place)
     ]
     frame = frame[["id", "name", "x", "y", "area_km2"]].reset_index(drop=True)

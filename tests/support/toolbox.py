@@ -63,10 +63,4 @@ def run(name, feedback=None, **given):
 
 
 def memory_layer(table, name="layer"):
-    table = layers.Table(table) if isinstance(table, pd.DataFrame) else table
-    fields = layers.fields_of(table)
-    layer = qgis.QgsMemoryProviderUtils.createMemoryLayer(
-        name, fields, layers.wkb_type(table), layers.qgis_crs(table.crs)
-    )
-    layer.dataProvider().addFeatures(list(layers.features_of(table, fields)))
-    return layer
+    return layers.memory_layer(layers.Table(table) if isinstance(table, pd.DataFrame) else table, name)

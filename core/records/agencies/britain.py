@@ -109,7 +109,10 @@ def _covered_years(sections: dict[str, list[list[str]]]) -> float:
     if not spans:
         return np.nan
     spans += [row[:2] for name in ("pot gaps", "pot rejected") for row in sections.get(name, [])]
-    (first, last), *gaps = (calendar.days(calendar.parse_dates(np.array(span, dtype=object), "", "dmy")).astype(int) for span in spans)
+    (first, last), *gaps = (
+        calendar.days(calendar.parse_dates(np.array(span, dtype=object), "", "dmy")).astype(int)
+        for span in spans
+    )
     covered = np.ones(max(last - first + 1, 0), dtype=bool)
     for start, end in gaps:
         covered[max(start - first, 0) : max(end - first + 1, 0)] = False

@@ -32,22 +32,37 @@ def britain():
     return Sites.from_records(read_records(british("annual_maxima.csv")))
 
 
-@pytest.mark.parametrize("name", ["cascades", "appalachia", "gb_eden", "gb_tyne_wear_tees", "gb_lancashire", "gb_lakes"])
+@pytest.mark.parametrize(
+    "name", ["cascades", "appalachia", "gb_eden", "gb_tyne_wear_tees", "gb_lancashire", "gb_lakes"]
+)
 def test_lmomrfas_answers(name, britain):
     expected = reference("regions.json")[name]
-    sites = britain if name.startswith("gb") else summary_sites(read_table(shared(f"data/hosking-regions/{name}.csv")))[0]
+    sites = (
+        britain
+        if name.startswith("gb")
+        else summary_sites(read_table(shared(f"data/hosking-regions/{name}.csv")))[0]
+    )
     members = np.array([sites.position[gauge] for gauge in expected["ids"]])
     found = homogeneity.Tester(sites, 10000).test([members])[0]
     growth = GrowthCurve.fitted(found.regional).factors(1 - 1 / np.array(expected["return_periods"]))
-    for ours, key in ((homogeneity.discordancy(sites.ratios[members]), "discordancy"), (found.v, "v_observed"), (found.kappa, "kappa_xi_alpha_k_h"), (growth, "gev_growth")):
+    for ours, key in (
+        (homogeneity.discordancy(sites.ratios[members]), "discordancy"),
+        (found.v, "v_observed"),
+        (found.kappa, "kappa_xi_alpha_k_h"),
+        (growth, "gev_growth"),
+    ):
         np.testing.assert_allclose(ours, expected[key], atol=1e-3)
-    np.testing.assert_allclose([*found.h, *found.z.values()], [*expected["h"], *expected["z"].values()], atol=0.05, rtol=0.03)
+    np.testing.assert_allclose(
+        [*found.h, *found.z.values()], [*expected["h"], *expected["z"].values()], atol=0.05, rtol=0.03
+    )
     assert found.is_logistic == (name == "gb_lakes")
 
 
 def regions(count, spread):
     scale = np.tile(np.linspace(30 - spread, 30 + spread, 12), count)[:, None]
-    return Sites.from_records(records(gev_samples(4, (12 * count, 40), alpha=scale))), list(np.arange(12 * count).reshape(count, 12))
+    return Sites.from_records(records(gev_samples(4, (12 * count, 40), alpha=scale))), list(
+        np.arange(12 * count).reshape(count, 12)
+    )
 
 
 def test_homogeneous_regions_give_h1_near_0_and_x10_its_level():
@@ -65,7 +80,9 @@ def test_heterogeneous_regions_are_caught():
 
 def test_the_fast_simulation_agrees_with_the_plain_one():
     sites, groups = regions(8, 8)
-    fast, plain = (homogeneity.Tester(sites, simulator=Simulator(500, 1, fast)).test(groups) for fast in (True, False))
+    fast, plain = (
+        homogeneity.Tester(sites, simulator=Simulator(500, 1, fast)).test(groups) for fast in (True, False)
+    )
     np.testing.assert_allclose([one.h for one in fast], [one.h for one in plain], atol=0.01)
 
 
@@ -73,30 +90,50 @@ def test_a_groups_result_depends_on_its_members_and_the_seed_alone():
     network = making.network(sites=14, gaps=0.2)
     own, other = Group("a", np.arange(6)), Group("b", np.arange(3, 14))
     frame = network.records.frame
-    alone = Network.join(None, read_records(frame[frame["id"].astype(int) <= 6].sample(frac=1, random_state=1)))
-    for table in (lambda net, groups: homogeneity.homogeneity_tables(homogeneity.Tester(net.sites), groups)[0], index_flood):
-        pd.testing.assert_frame_equal(table(network, [other, own]).query("group_id == 'a'").reset_index(drop=True), table(alone, [own]))
+    alone = Network.join(
+        None, read_records(frame[frame["id"].astype(int) <= 6].sample(frac=1, random_state=1))
+    )
+    for table in (
+        lambda net, groups: homogeneity.homogeneity_tables(homogeneity.Tester(net.sites), groups)[0],
+        index_flood,
+    ):
+        pd.testing.assert_frame_equal(
+            table(network, [other, own]).query("group_id == 'a'").reset_index(drop=True), table(alone, [own])
+        )
 
 
 def test_index_flood_limits_cover_the_truth():
     truth = stats.genextreme.ppf(0.99, -0.1, 100, 30)
-    tables = [index_flood(net, whole_network(net.sites), periods=[100], simulations=200) for net in (Network.join(None, records(gev_samples(seed, (8, 40)))) for seed in range(80))]
-    assert 0.84 < pd.concat(tables).eval("q_100_lo < @truth < q_100_hi").mean() < 0.98
+    tables = [
+        index_flood(net, whole_network(net.sites), periods=[100], simulations=200)
+        for net in (Network.join(None, records(gev_samples(seed, (8, 40)))) for seed in range(80))
+    ]
+    assert (
+        0.84 < np.mean([(table["q_100_lo"] < truth) & (truth < table["q_100_hi"]) for table in tables]) < 0.98
+    )
 
 
 def test_the_median_as_index_and_the_best_distribution():
     network = Network.join(None, records(stats.genpareto.rvs(-0.2, 10, 30, size=(20, 80), random_state=1)))
     table = index_flood(network, whole_network(network.sites), "best", [2], "median", simulations=0)
-    assert set(table["distribution"]) == {"gpa"} and table["q_2"].to_numpy() == pytest.approx(network.sites.median)
+    assert set(table["distribution"]) == {"gpa"} and table["q_2"].to_numpy() == pytest.approx(
+        network.sites.median
+    )
 
 
 def test_an_ungauged_target_gets_a_group_and_the_regressions_index():
     network = making.network(sites=40)
     blind = network.with_records(records(network.values[:39]))
     descriptors = blind.descriptors(["rain"], Progress())
-    row = index_flood(blind, form_groups(blind, descriptors, Scheme(), Progress())[-1:], descriptors=descriptors).iloc[0]
+    row = index_flood(
+        blind, form_groups(blind, descriptors, Scheme(), Progress())[-1:], descriptors=descriptors
+    ).iloc[0]
     truth = stats.genextreme.mean(-0.1, 1, 0.3) * network.area[39] ** 0.75 * descriptors["rain"][39] / 1000
-    assert row["index_source"] == "regression" and row["index"] == pytest.approx(truth, rel=0.05) and row["index_lo"] < truth < row["index_hi"]
+    assert (
+        row["index_source"] == "regression"
+        and row["index"] == pytest.approx(truth, rel=0.05)
+        and row["index_lo"] < truth < row["index_hi"]
+    )
 
 
 def test_the_rules_that_size_a_region_of_influence():
@@ -108,20 +145,36 @@ def test_the_rules_that_size_a_region_of_influence():
 
     assert {len(group.members) for group in groups(method="5t", return_period=60)} == {6}
     z = stats.zscore(descriptors["rain"], ddof=1).to_numpy()
-    assert groups(method="threshold", thresholds=(0.5,))[0].members.tolist() == np.flatnonzero(abs(z - z[0]) <= 0.5).tolist()
-    assert sorted(np.concatenate([group.members for group in groups(method="kmeans", clusters=(4,))])) == list(range(30))
+    assert (
+        groups(method="threshold", thresholds=(0.5,))[0].members.tolist()
+        == np.flatnonzero(abs(z - z[0]) <= 0.5).tolist()
+    )
+    assert sorted(
+        np.concatenate([group.members for group in groups(method="kmeans", clusters=(4,))])
+    ) == list(range(30))
     tester = homogeneity.Tester(network.sites)
     assert (tester.h1([group.members for group in groups(method="stepwise")]) < 2).all()
     weighted = groups(method="gaal")[0]
     others = weighted.distances > 0
-    assert weighted.weights[others] == pytest.approx(50 / weighted.distances[others])  # Gaál and Kyselý, equations 7 and 8
+    assert weighted.weights[others] == pytest.approx(
+        50 / weighted.distances[others]
+    )  # Gaál and Kyselý, equations 7 and 8
 
 
 def test_fixed_regions_from_polygons():
     network = making.network()
     network = replace(network, gauges=replace(network.gauges, crs=UTM))
-    halves = Table(pd.DataFrame({"name": ["west", "east"], "geometry": [box(0, 0, 5e4, 1e5).wkb, box(5e4, 0, 1e5, 1e5).wkb]}), "halves", UTM, "Polygon")
-    assert site_regions(network, polygons=halves) == np.where(network.places[:, 0] < 50, "west", "east").tolist()
+    halves = Table(
+        pd.DataFrame(
+            {"name": ["west", "east"], "geometry": [box(0, 0, 5e4, 1e5).wkb, box(5e4, 0, 1e5, 1e5).wkb]}
+        ),
+        "halves",
+        UTM,
+        "Polygon",
+    )
+    assert (
+        site_regions(network, polygons=halves) == np.where(network.places[:, 0] < 50, "west", "east").tolist()
+    )
 
 
 def test_descriptor_sets_find_the_driver_and_bar_collinear_twins():
@@ -129,7 +182,9 @@ def test_descriptor_sets_find_the_driver_and_bar_collinear_twins():
     driver = network.sites.mean / network.area
     table = pd.DataFrame({"dry": -driver, "twin": driver * rng.normal(1, 0.03, 60), "noise": rng.random(60)})
     sets = candidate_sets(network, table, np.ones(60, dtype=bool), Progress())
-    assert (sets[0].names, sets[0].signs) == (("dry",), (-1,)) and not any({"dry", "twin"} <= set(one.names) for one in sets)
+    assert (sets[0].names, sets[0].signs) == (("dry",), (-1,)) and not any(
+        {"dry", "twin"} <= set(one.names) for one in sets
+    )
 
 
 def test_robust_discordancy_finds_outliers_that_mask_each_other():

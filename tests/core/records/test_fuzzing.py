@@ -18,10 +18,39 @@ SAMPLES = [
     b"id,year,date,value,used\n01,2000,2000-11-03,12.5,1\n01,2001,2002-01-30,7,0\nB,2000,,3,\n",
     b"Datum;A;B\n" + b"".join(b"%02d.01.2001;1,5;2\n" % day for day in range(1, 29)),
     b"id,name,lon,lat,area_km2,downstream_id\n1,a,11.2,46.1,12,2\n2,b,11.3,46.2,40,\n",
-    *(b"\n".join(path.read_bytes().split(b"\n")[:90]) for path in sorted(SHARED.glob("data/agency-files/*/*"))),
+    *(
+        b"\n".join(path.read_bytes().split(b"\n")[:90])
+        for path in sorted(SHARED.glob("data/agency-files/*/*"))
+    ),
 ]
-TOKENS = [b"", b"\n", b",", b";", b"\t", b'"', b"\0", b"\xff", b"-", b"9" * 30, b"1e999", b"nan", b"0000-00-00", b"31/02/9999", b"[", b"#", b" "]
-EDITS = st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 4, 40, 10**5]), st.sampled_from(TOKENS) | st.binary(max_size=4)), min_size=1, max_size=5)
+TOKENS = [
+    b"",
+    b"\n",
+    b",",
+    b";",
+    b"\t",
+    b'"',
+    b"\0",
+    b"\xff",
+    b"-",
+    b"9" * 30,
+    b"1e999",
+    b"nan",
+    b"0000-00-00",
+    b"31/02/9999",
+    b"[",
+    b"#",
+    b" ",
+]
+EDITS = st.lists(
+    st.tuples(
+        st.floats(0, 1),
+        st.sampled_from([0, 1, 4, 40, 10**5]),
+        st.sampled_from(TOKENS) | st.binary(max_size=4),
+    ),
+    min_size=1,
+    max_size=5,
+)
 
 
 @contextmanager
@@ -59,7 +88,14 @@ def test_any_bytes(tmp_path, data, start):
         assert len(import_records(tmp_path / "file.xlsx").sources)
 
 
-@given(st.lists(st.sampled_from(["a", "9", "1e308", "^", "*", "/", "-", "(", ")", "ln(", ".", "'", "[", ",", "\0", "lambda:"]), max_size=14))
+@given(
+    st.lists(
+        st.sampled_from(
+            ["a", "9", "1e308", "^", "*", "/", "-", "(", ")", "ln(", ".", "'", "[", ",", "\0", "lambda:"]
+        ),
+        max_size=14,
+    )
+)
 def test_any_formula(tokens):
     with bounded():
         assert evaluate("".join(tokens), lambda name: 2.0).dtype == float

@@ -33,12 +33,19 @@ def used(frame):
 
 
 def daily(values, start="2000-10-01"):
-    return pd.DataFrame({"date": pd.date_range(start, periods=len(values)), "flow": values}).to_csv(index=False)
+    return pd.DataFrame({"date": pd.date_range(start, periods=len(values)), "flow": values}).to_csv(
+        index=False
+    )
 
 
-@pytest.mark.parametrize("row", read_csv(MANIFEST).to_dict("records") if MANIFEST.exists() else [], ids=lambda row: row["file"])
+@pytest.mark.parametrize(
+    "row", read_csv(MANIFEST).to_dict("records") if MANIFEST.exists() else [], ids=lambda row: row["file"]
+)
 def test_each_agency_file_gives_the_manifests_answers(row):
-    found = import_records(shared(f"data/agency-files/{row['file']}"), ReadOptions(value_column="Mittelwert" if row["format"] == "gkd" else ""))
+    found = import_records(
+        shared(f"data/agency-files/{row['file']}"),
+        ReadOptions(value_column="Mittelwert" if row["format"] == "gkd" else ""),
+    )
     if row["kind"] == "descriptors":
         assert found.gauges.frame[["area_km2", "saar", "x"]].gt(0).all(axis=None)
         return
@@ -51,14 +58,18 @@ def test_each_agency_file_gives_the_manifests_answers(row):
 
 def test_a_peak_column_beats_daily_means():
     path = shared("data/agency-files/gkd/gkd_abfluss_15325004.csv")
-    peaks, means = (import_records(path, ReadOptions(value_column=name)).maxima for name in ("", "Mittelwert"))
+    peaks, means = (
+        import_records(path, ReadOptions(value_column=name)).maxima for name in ("", "Mittelwert")
+    )
     assert set(means["kind"]) == {"daily_mean"} and set(peaks["kind"]) == {"peak"}
     assert 1.2 < peaks["value"].mean() / means["value"].mean() < 1.6
 
 
 def test_a_given_year_beats_the_date():
     ours, theirs = read_records(british("annual_maxima.csv")).frame, read_csv(british("annual_maxima.csv"))
-    assert ours["used"].all() and sorted(zip(ours["id"], ours["year"])) == sorted(zip(theirs["id"], theirs["year"]))
+    assert ours["used"].all() and sorted(zip(ours["id"], ours["year"])) == sorted(
+        zip(theirs["id"], theirs["year"])
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +93,11 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(read, content):
 
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
-    for row in (["Our floods"], ["id", "date", "value"], *([gauge, datetime.date(year, 12, 1), value] for gauge, year, value in EXPECTED)):
+    for row in (
+        ["Our floods"],
+        ["id", "date", "value"],
+        *([gauge, datetime.date(year, 12, 1), value] for gauge, year, value in EXPECTED),
+    ):
         book.active.append(row)
     book.save(tmp_path / "flows.xlsx")
     assert used(read_records(tmp_path / "flows.xlsx").frame) == EXPECTED
@@ -92,7 +107,10 @@ def test_ambiguous_dates_name_their_option(read):
     content = "id,date,value\na,03/10/1990,1\na,04/11/1992,2\n"
     with pytest.raises(InputError, match="DATE_ORDER"):
         read(content)
-    assert [read(content, date_order=order)["year"].tolist() for order in ("dmy", "mdy")] == [[1990, 1992], [1989, 1991]]
+    assert [read(content, date_order=order)["year"].tolist() for order in ("dmy", "mdy")] == [
+        [1990, 1992],
+        [1989, 1991],
+    ]
 
 
 def test_repeated_years_are_named_and_spoil_only_their_gauge(read):
@@ -116,8 +134,8 @@ def test_daily_means_are_warned_of_until_a_factor_is_given(read):
 
 
 def test_historical_peaks_are_kept_but_unused():
-    frame = import_records(shared("data/agency-files/usgs-peaks/sta08167000.txt")).maxima
-    assert 0 < (~frame["used"]).sum() < 10 and (frame["status"][~frame["used"]] != "ok").all()
+    frame = import_records(shared("data/agency-files/usgs-peaks/pk04156000.txt")).maxima
+    assert 0 < (~frame["used"]).sum() < 20 and (frame["status"][~frame["used"]] != "ok").all()
 
 
 def test_ids_match_across_a_spreadsheets_damage(tmp_path):

@@ -11,7 +11,9 @@ def test_trend_figures_equal_scipys():
     row = screening.screen(records(values)).iloc[0]
     assert row["sen_slope"] == pytest.approx(stats.theilslopes(values)[0])
     # Kendall's test has no continuity correction.
-    assert row["mk_z"] == pytest.approx(stats.norm.isf(stats.kendalltau(np.arange(60), values).pvalue / 2), abs=0.01)
+    assert row["mk_z"] == pytest.approx(
+        stats.norm.isf(stats.kendalltau(np.arange(60), values).pvalue / 2), abs=0.01
+    )
 
 
 def test_planted_faults_are_found():
@@ -33,4 +35,8 @@ def test_sound_records_raise_alarms_at_about_the_tests_level():
 
 def test_the_mean_day_wraps_around_the_new_year():
     day, strength, p = screening.seasonality(np.array([[2001, 12, 22, 0], [2002, 1, 11, 0]] * 6))
-    assert min(day, 366.25 - day) < 2 and strength == pytest.approx(np.cos(2 * np.pi * 10 / 365.25), abs=0.01) and p < 0.001
+    assert (
+        min(day, 366.25 - day) < 2
+        and strength == pytest.approx(np.cos(2 * np.pi * 10 / 365.25), abs=0.01)
+        and p < 0.001
+    )

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,8 +17,6 @@ from floodenvelope.core.terrain.catchments import delineate, own_catchments
 from floodenvelope.core.terrain.dem import read_dem
 from floodenvelope.core.terrain.outlines import Outlines
 from floodenvelope.core.terrain.routing import route
-
-import pandas as pd
 
 DEM = raster(valley())
 X, Y = 501_350.0, 5_300_000 - np.array([1550.0, 3550.0])
@@ -37,13 +36,26 @@ def test_nested_gauges_get_whole_catchments_in_any_coordinate_system():
 
 
 def test_each_fault_is_flagged_and_stops_no_other_gauge():
-    holed = raster(np.where(np.arange(43)[:, None] * 27 + np.arange(27) == 30 * 27 + 8, np.nan, DEM.values).astype(np.float32))
-    rows = found(gauges(UTM, id=list("abcde"), x=[X, X, X, 1.0, np.nan], y=[Y[0], Y[0], Y[1], 1.0, np.nan], area_km2=[np.nan, np.nan, 99, 1, 1]), holed)
+    holed = raster(
+        np.where(np.arange(43)[:, None] * 27 + np.arange(27) == 30 * 27 + 8, np.nan, DEM.values).astype(
+            np.float32
+        )
+    )
+    rows = found(
+        gauges(
+            UTM,
+            id=list("abcde"),
+            x=[X, X, X, 1.0, np.nan],
+            y=[Y[0], Y[0], Y[1], 1.0, np.nan],
+            area_km2=[np.nan, np.nan, 99, 1, 1],
+        ),
+        holed,
+    )
     assert rows["status"]["a"] == "ok" and "same cell as gauge b" in rows["warning"]["a"]
     assert "area mismatch" in rows["status"]["c"] and "void" in rows["status"]["c"]
     assert rows["status"]["d"] == "outside the DEM" and "no position" in rows["status"]["e"]
     assert rows["area_km2"][["d", "e"]].isna().all()
-    assert "edge" in found(gauges(UTM, id=["a"], x=[X], y=[Y[1]]), raster(DEM.values[8:]))["status"]["a"]
+    assert "edge" in found(gauges(UTM, id=["a"], x=[X], y=[Y[0]]), raster(DEM.values[8:]))["status"]["a"]
 
 
 @given(st.integers(0, 9999))
@@ -55,8 +67,15 @@ def test_any_set_of_cells_has_a_valid_outline_of_its_area(seed):
 
 def test_own_polygons_give_areas_and_nesting():
     shapes = [box(5e5, 53e5, 5e5 + side, 53e5 + side).wkb for side in (2000, 5000)]
-    rows = own_catchments(Table(pd.DataFrame({"id": ["a", "b"], "geometry": shapes}), "mine", UTM, "Polygon"), gauges(id=list("abc"))).frame
-    assert rows["area_km2"][:2].tolist() == [4, 25] and rows["downstream_id"][0] == "b" and "no polygon" in rows["status"][2]
+    rows = own_catchments(
+        Table(pd.DataFrame({"id": ["a", "b"], "geometry": shapes}), "mine", UTM, "Polygon"),
+        gauges(id=list("abc")),
+    ).frame
+    assert (
+        rows["area_km2"][:2].tolist() == [4, 25]
+        and rows["downstream_id"][0] == "b"
+        and "no polygon" in rows["status"][2]
+    )
 
 
 def test_northern_england_matches_the_national_archive():
@@ -66,5 +85,10 @@ def test_northern_england_matches_the_national_archive():
     theirs = read_csv(british("gauges.csv")).set_index("id").loc[ours.index]
     close = (ours["area_km2"] / theirs["area_km2"] - 1).abs() <= 0.1
     assert ours["area_km2"].notna().sum() == 184 and close.sum() >= 165
-    assert np.hypot(ours["centroid_x"] - theirs["centroid_x"], ours["centroid_y"] - theirs["centroid_y"])[close].median() < 100
+    assert (
+        np.hypot(ours["centroid_x"] - theirs["centroid_x"], ours["centroid_y"] - theirs["centroid_y"])[
+            close
+        ].median()
+        < 100
+    )
     assert (ours["elev"] - theirs["altbar_m"])[close].abs().median() < 2

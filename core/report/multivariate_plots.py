@@ -1,0 +1,104 @@
+"""The plots of a multivariate envelope (Castellarin, Vogel and Matalas, 2007)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..envelope.multivariate_tables import MultivariateResult
+from .charts import Axis, Chart, Series, number
+from .methods import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SKY
+
+
+def contour_chart(result: MultivariateResult) -> Chart | None:
+    """The envelope's flood over its first two descriptors, with any others at their geometric means."""
+    envelope, basins = result.envelope, result.basins
+    if len(envelope.names) < 2:
+        return None
+    first, second, *others = envelope.names
+    base = envelope.intercept + basins.logs[others].mean().to_numpy() @ envelope.exponents[2:]
+    floods, across = (
+        envelope.flood(basins.logs),
+        np.linspace(basins.logs[first].min() - 1, basins.logs[first].max() + 1, 2),
+    )
+    levels = sorted({float(f"{level:.1g}") for level in np.geomspace(floods.min(), floods.max(), 6)})
+    series = [
+        Series(
+            f"{number(level, 1)} m³/s",
+            "line",
+            np.exp(across),
+            np.exp((np.log(level) - base - envelope.exponents[0] * across) / envelope.exponents[1]),
+            colour,
+            ("solid", "dash")[rank % 2],
+            loose=True,
+        )
+        for rank, (level, colour) in enumerate(zip(levels, (SKY, BLUE, GREEN, ORANGE, RED, PURPLE)))
+    ]
+    names = [
+        f"{gauge}: flood of record {number(flood)} m³/s" for gauge, flood in zip(basins.ids, basins.record)
+    ]
+    series.append(
+        Series(
+            "Basins",
+            "points",
+            np.exp(basins.logs[first].to_numpy()),
+            np.exp(basins.logs[second].to_numpy()),
+            INK,
+            ids=basins.ids,
+            names=names,
+        )
+    )
+    return Chart(
+        "Contours of the envelope" + (f", at the mean {', '.join(others)}" if others else ""),
+        Axis(first, "log"),
+        Axis(second, "log"),
+        series,
+    )
+
+
+def factor_chart(result: MultivariateResult) -> Chart:
+    sites = result.sites[result.sites["id"].isin(result.basins.ids)]
+    area, ids, factor = (
+        sites["area_km2"].fillna(1).to_numpy(),
+        sites["id"].tolist(),
+        sites["factor"].to_numpy(),
+    )
+    order, period = np.argsort(factor), result.summary["t_envelope"].iloc[0]
+    series = [
+        Series(
+            "Regression", "line", factor[order], (sites["mean_fitted"].to_numpy() / area)[order], BLUE, "dash"
+        ),
+        Series(
+            "Envelope" + (f", T = {period:,.0f} years" if period > 0 else ""),
+            "line",
+            factor[order],
+            (sites["q_envelope"].to_numpy() / area)[order],
+            RED,
+        ),
+        Series(
+            "Mean floods",
+            "points",
+            factor,
+            sites["mean"].to_numpy() / area,
+            BLUE,
+            symbol="square",
+            size=0.8,
+            ids=ids,
+            names=ids,
+        ),
+        Series(
+            "Floods of record",
+            "points",
+            factor,
+            sites["q_record"].to_numpy() / area,
+            ORANGE,
+            ids=ids,
+            names=ids,
+        ),
+    ]
+    quantity = "Unit flood (m³/s per km²)" if sites["area_km2"].notna().any() else "Flow (m³/s)"
+    return Chart(
+        "Flow against the factors",
+        Axis("Geomorphological × climatic factor", "log"),
+        Axis(quantity, "log"),
+        series,
+    )

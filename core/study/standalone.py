@@ -1,0 +1,160 @@
+"""The envelope methods on a user's own tables, without a study, as charts and a table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..base.columns import OK, quantile_column
+from ..base.errors import InputError, NoEstimate
+from ..base.progress import Progress
+from ..base.table import Table
+from ..envelope.bounded import MixedBounded
+from ..envelope.empirical import BoundChoice, empirical_bounds
+from ..envelope.mixed import MixedMethod, MixedSettings, read_precs
+from ..envelope.multivariate_tables import multivariate_envelope, summary_network
+from ..envelope.prec import PrecMethod, prec_tables
+from ..frequency.atsite import fit_site
+from ..pooling.correlation import Correlation, fit_correlation
+from ..pooling.groups import Group
+from ..pooling.homogeneity import Tester
+from ..pooling.loading import load_network
+from ..pooling.network import Network
+from ..records.importer import Source, read_gauges
+from ..report import multivariate_plots, plots
+from ..report.charts import Chart, number
+from ..report.gauge_page import bound_text
+
+
+@dataclass(frozen=True)
+class Shown:
+    """`ids` are the gauges to choose from, where the result is one gauge's."""
+
+    charts: list[Chart]
+    table: pd.DataFrame
+    summary: str
+    ids: Sequence[str] = ()
+
+
+def _one_group(
+    gauges: Source, maxima: Source | None, correlation: Correlation | None, progress: Progress
+) -> tuple[PrecMethod, Group]:
+    """The gauge table's rows that have a record. Records of other gauges are no fault here, and stay out."""
+    if maxima is None:
+        raise InputError("Choose the annual maxima.")
+    network, _ = load_network(
+        read_gauges(gauges, progress=progress), maxima, progress=Progress(is_cancelled=progress.is_cancelled)
+    )
+    members = np.flatnonzero(network.sites.usable & (network.gauges.frame["problem"] == "").to_numpy())
+    return PrecMethod(network, correlation or fit_correlation(network, members, progress).model), Group(
+        "all", members
+    )
+
+
+def envelope_curve(
+    gauges: Source,
+    maxima: Source | None,
+    correlation: Correlation | None,
+    bound: BoundChoice,
+    progress: Progress,
+) -> Shown:
+    method, group = _one_group(gauges, maxima, correlation, progress)
+    network, (curves, sites) = (
+        method.network,
+        prec_tables(method, [group], Tester(method.network.sites), progress),
+    )
+    curve, prec = curves.iloc[0], method.build(group.without(method.problems, network.ids).members)
+    summary = (
+        f"{curve['n_sites']} gauges, H1 = {curve['h1']:.2f}. "
+        f"{curve['n_total']:,} station-years are worth {curve['n_eff']:,.0f} independent ones, "
+        f"so T = {curve['t_prec']:,.0f} years. The slope is {curve['slope']:.3f}, and the flood of "
+        f"{curve['governing_year']} at {curve['governing_id']} governs."
+    )
+    if curve["warning"]:
+        progress.warn(curve["warning"])
+    return Shown(
+        [plots.envelope_chart(network, prec.members, prec, [], empirical_bounds(network, bound, progress))],
+        sites.drop(columns=["group_id", "warning"]),
+        summary,
+    )
+
+
+def mixed_distribution(
+    gauges: Source,
+    maxima: Source | None,
+    precs: Table | None,
+    gauge: str,
+    inflection: float,
+    bound: BoundChoice,
+    progress: Progress,
+) -> Shown:
+    """Without a table of PRECs, all gauges form one."""
+    method, group = _one_group(gauges, maxima, None if precs is None else Correlation((0, 0)), progress)
+    network, settings = method.network, MixedSettings(inflection=inflection)
+    ids = [network.ids[site] for site in group.members]
+    if not ids:
+        raise NoEstimate("no gauge has a usable record")
+    gauge = gauge if gauge in ids else ids[0]
+    rows = read_precs(
+        precs or Table(prec_tables(method, [group], Tester(network.sites), progress)[1]),
+        network.ids,
+        progress,
+    )
+    row = MixedMethod(network, rows, empirical_bounds(network, bound, progress), settings).both(
+        network.sites.position[gauge]
+    )
+    if row["status"] != OK:
+        return Shown([], pd.DataFrame(), f"No estimate at {gauge}: {row['status']}.", ids)
+    gev, periods = np.array([row[name] for name in ("xi", "alpha", "k")]), np.array(settings.periods)
+    curves = {
+        "at_site": fit_site(network.records.sample(gauge)).quantiles,
+        "prec_gev": MixedBounded(gev, inflection, np.inf).body,
+        "mixed_bounded": MixedBounded(gev, inflection, row["q_max"]).quantiles,
+    }
+    limits = pd.DataFrame({f"{name}_{end}": np.nan for name in curves for end in ("lo", "hi")}, periods)
+    own, observed = rows[(rows["id"] == gauge) & (rows["status"] == OK)], network.records.rows(gauge)
+    chart = plots.frequency_chart(
+        observed[observed["used"]], curves, limits, own.assign(governing_id=""), inflection, row["q_max"]
+    )
+    table = pd.DataFrame(
+        {"id": gauge, "return_period": periods, **{name: curve(periods) for name, curve in curves.items()}}
+    )
+    return Shown(
+        [chart],
+        table,
+        f"{gauge}: Q1000 = {number(row[quantile_column(1000)])} m³/s. {bound_text(row)} {row['warning']}",
+        ids,
+    )
+
+
+def multivariate(
+    gauges: Source,
+    maxima: Source | None,
+    names: Sequence[str],
+    n_eff: float | None,
+    fit: str,
+    progress: Progress,
+) -> Shown:
+    method = None if maxima is None else _one_group(gauges, maxima, None, progress)[0]
+    network: Network = (
+        method.network if method else summary_network(read_gauges(gauges, progress=progress), progress)
+    )
+    result = multivariate_envelope(
+        network, network.descriptors(names, progress), progress, method, n_eff, fit=fit
+    )
+    envelope, row = result.envelope, result.summary.iloc[0]
+    powers = " × ".join(f"{name}^{power:.3f}" for name, power in zip(envelope.names, envelope.exponents))
+    period = (
+        f"T = {row['t_envelope']:,.0f} years"
+        if row["t_envelope"] > 0
+        else "Give the effective years for a return period"
+    )
+    summary = (
+        f"Q = {number(np.exp(envelope.intercept), 4)} × {powers}. "
+        f"Efficiency {row['efficiency']:.3f}, and {row['efficiency_cv']:.3f} in cross-validation. {period}."
+    )
+    charts = [multivariate_plots.contour_chart(result), multivariate_plots.factor_chart(result)]
+    return Shown([chart for chart in charts if chart], result.sites.dropna(axis=1, how="all"), summary)

@@ -1,0 +1,112 @@
+"""The controls that change a site's analysis, and undo, reset or keep the change."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsDoubleSpinBox
+from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QLineEdit, QPushButton, QWidget
+
+from ..core.frequency.distributions import REGIONAL
+from ..core.report.charts import number
+from ..core.report.methods import METHODS
+from ..core.study.settings import Choice
+from ..processing.appearance import tr
+from .session import Session
+
+
+def spin_box(least: float, most: float, decimals: int, suffix: str = "") -> QgsDoubleSpinBox:
+    """Its least value, to which it is cleared, stands for none."""
+    box = QgsDoubleSpinBox()
+    box.setDecimals(decimals)
+    box.setRange(least, most)
+    box.setSuffix(suffix)
+    box.setKeyboardTracking(False)
+    return box
+
+
+class ChoicesBar(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self._noted = session, ("", "")
+        self.distribution, self.adopted, self.note = QComboBox(), QComboBox(), QLineEdit()
+        for box, options in ((self.distribution, REGIONAL), (self.adopted, METHODS)):
+            for name, option in options.items():
+                box.addItem(tr(option.label), name)
+        self.inflection, self.bound = spin_box(2, 1e6, 0, tr(" years")), spin_box(0, 1e7, 1, " m³/s")
+        self.inflection.setSingleStep(50)
+        self.inflection.setShowClearButton(False)
+        self.note.setPlaceholderText(tr("Why, for the report"))
+        self.undo, self.reset, self.keep = (
+            QPushButton(tr("Undo")),
+            QPushButton(tr("Reset")),
+            QPushButton(tr("Keep")),
+        )
+        self.reset.setToolTip(tr("Go back to the study's own settings"))
+        self.keep.setToolTip(tr("Store this choice in the study, its rivers and its report"))
+        grid, row = QGridLayout(self), QHBoxLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        fields = {
+            "Distribution": self.distribution,
+            "Adopted": self.adopted,
+            "Inflection": self.inflection,
+            "Upper bound": self.bound,
+        }
+        for index, (label, field) in enumerate(fields.items()):
+            grid.addWidget(QLabel(tr(label)), index // 2, 2 * (index % 2))
+            grid.addWidget(field, index // 2, 2 * (index % 2) + 1)
+            grid.setColumnStretch(2 * (index % 2) + 1, 1)
+        for widget in (self.note, self.undo, self.reset, self.keep):
+            row.addWidget(widget)
+        grid.addLayout(row, 2, 0, 1, 4)
+        self.distribution.currentIndexChanged.connect(
+            lambda: self._set("distribution", self.distribution.currentData())
+        )
+        self.adopted.currentIndexChanged.connect(lambda: self._set("adopted", self.adopted.currentData()))
+        self.inflection.valueChanged.connect(lambda value: self._set("inflection", value))
+        self.bound.valueChanged.connect(lambda value: session.change(bound=value or None))
+        self.note.textChanged.connect(self._enable)
+        self.undo.clicked.connect(session.undo)
+        self.reset.clicked.connect(session.reset)
+        self.keep.clicked.connect(lambda: session.keep(self.note.text().strip()))
+        session.changed.connect(self._show)
+        session.kept.connect(self._enable)
+
+    def _set(self, name: str, value: object) -> None:
+        """The study's own value is no choice."""
+        if self.session.study:
+            self.session.change(
+                **{name: None if value == getattr(self.session.study.settings, name) else value}
+            )
+
+    def _show(self) -> None:
+        view, choice = self.session.view, self.session.choice
+        if view is None:
+            return
+        settings, fields = (
+            view.analysis.region.settings,
+            (self.distribution, self.adopted, self.inflection, self.bound),
+        )
+        for field in fields:
+            field.blockSignals(True)
+        self.distribution.setCurrentIndex(
+            self.distribution.findData(choice.distribution or settings.distribution)
+        )
+        self.adopted.setCurrentIndex(self.adopted.findData(choice.adopted or settings.adopted))
+        self.inflection.setValue(choice.inflection or settings.inflection)
+        self.bound.setSpecialValueText(
+            tr("{} (the study's)").format(number(view.analysis.region.bounds.floods[view.analysis.site]))
+        )
+        self.bound.setValue(choice.bound or 0)
+        for field in fields:
+            field.blockSignals(False)
+        if self._noted != (self.session.gauge, choice.note):
+            self._noted = self.session.gauge, choice.note
+            self.note.setText(choice.note)
+        self._enable()
+
+    def _enable(self) -> None:
+        session = self.session
+        self.undo.setEnabled(session.can_undo)
+        self.reset.setEnabled(session.choice != Choice())
+        self.note.setEnabled(not session.ungauged)
+        is_new = not session.is_kept or self.note.text().strip() != session.choice.note
+        self.keep.setEnabled(is_new and not session.ungauged and not session.storing.is_busy)

@@ -1,0 +1,136 @@
+"""The dock that shows one site's whole analysis."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QCompleter,
+    QHBoxLayout,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..core.report.charts import number
+from ..processing.appearance import NAME, tr
+from .choices_bar import ChoicesBar
+from .pages import PAGES
+from .session import Session
+from .widgets.table_view import text_label
+
+
+class Dock(QgsDockWidget):
+    """Only the page on show is drawn. `found` follows a gauge that was chosen by name."""
+
+    hovered = pyqtSignal(str)
+    found = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(NAME)
+        self.setObjectName("FloodEnvelopeDock")
+        self.session, self.search, self.tabs, self.choices = (
+            session,
+            QComboBox(),
+            QTabWidget(),
+            ChoicesBar(session),
+        )
+        self.search.setEditable(True)
+        self.search.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.search.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.search.lineEdit().setPlaceholderText(tr("Find a gauge by id or name"))
+        self.search.completer().setFilterMode(Qt.MatchFlag.MatchContains)
+        self.search.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+        self.search.activated.connect(self._find)
+        self.report, self.facts, self.banner = QToolButton(), text_label(), text_label()
+        self.report.setText(tr("Report"))
+        self.report.clicked.connect(self._open_report)
+        self.banner.setStyleSheet(
+            "background: rgba(230, 159, 0, 60); border-left: 3px solid #e69f00; padding: 3px;"
+        )
+        self.pages = {name: kind(session) for name, kind in PAGES.items()}
+        for name, page in self.pages.items():
+            self.tabs.addTab(page, tr(name))
+            page.hovered.connect(self.hovered)
+        self.overlays = self.pages["Frequency"].overlays
+        self.setWidget(QWidget())
+        column, top = QVBoxLayout(self.widget()), QHBoxLayout()
+        column.setContentsMargins(4, 4, 4, 4)
+        top.addWidget(self.search, 1)
+        top.addWidget(self.overlays)
+        top.addWidget(self.report)
+        column.addLayout(top)
+        for widget in (self.facts, self.banner, self.tabs, self.choices):
+            column.addWidget(widget, 100 if widget is self.tabs else 0)
+        column.addStretch()
+        self.tabs.currentChanged.connect(self._draw_page)
+        session.opened.connect(self._list_gauges)
+        session.changed.connect(self._show)
+        self._list_gauges()
+        self._show()
+
+    def _list_gauges(self) -> None:
+        self.search.clear()
+        if self.session.study:
+            frame = self.session.study.tables["gauges"].frame
+            for gauge, name in zip(frame["id"], frame["name"].fillna("")):
+                self.search.addItem(f"{gauge} {name}".strip(), gauge)
+
+    def _find(self, index: int) -> None:
+        self.session.show_gauge(self.search.itemData(index))
+        self.found.emit()
+
+    def _open_report(self) -> None:
+        if self.session.study:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.session.study.report.resolve())))
+
+    def _show(self) -> None:
+        session, view = self.session, self.session.view
+        self.report.setEnabled(session.study is not None)
+        self.search.setCurrentIndex(self.search.findData(session.gauge))
+        for widget in (self.tabs, self.choices):
+            widget.setVisible(view is not None)
+        notes = []
+        if view is None:
+            self.facts.setText(
+                tr(
+                    "Click a gauge or a river on the map."
+                    if session.study
+                    else "Open a study, or load the example."
+                )
+            )
+        else:
+            network, site = view.analysis.region.network, view.analysis.site
+            size = tr("{} km²").format(number(network.area[site]))
+            record = (
+                tr("Ungauged catchment")
+                if session.ungauged
+                else tr("{} years of record").format(network.sites.n[site])
+            )
+            self.facts.setText(
+                f"{record}, {size}. " + tr("On the map: □ this site, ○ its group, ◇ governs the envelope.")
+            )
+            if session.ungauged:
+                notes.append(
+                    tr("Ungauged: estimated from other gauges alone.")
+                    + " "
+                    + session.ungauged.warning.capitalize()
+                )
+            elif not session.is_kept:
+                notes.append(
+                    tr("Changed, and not yet kept: the exports and the report don't have these numbers.")
+                )
+            elif session.choice.summary:
+                notes.append(tr("Kept choice: {}.").format(session.choice.summary))
+        self.banner.setText(" ".join(notes))
+        self.banner.setVisible(bool(notes))
+        self._draw_page()
+
+    def _draw_page(self) -> None:
+        page, view = self.tabs.currentWidget(), self.session.view
+        if view is not None and page.shown is not view:
+            page.draw(view)
+        page.shown = view

@@ -1,0 +1,230 @@
+"""The toolbar and menu, and how the study, the project, the map and the dock follow each other."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsApplication, QgsCsException, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, QUrl
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QTextBrowser, QVBoxLayout
+
+from ..core.base.errors import FloodEnvelopeError
+from ..core.base.progress import Progress
+from ..core.study.demo import load_example
+from ..core.study.results import Study
+from ..core.study.run import run_study
+from ..processing import project as study_project
+from ..processing.appearance import NAME, RESOURCES, icon, tr
+from .dock import Dock
+from .map_view import MapView
+from .method_dialogs import EnvelopeDialog, MixedDialog, MultivariateDialog
+from .session import Session
+from .study_dialog import Plan, StudyDialog
+from .tasks import Worker
+
+
+class Interface(QObject):
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self.iface, self.project, self.session, self.worker = (
+            iface,
+            QgsProject.instance(),
+            Session(),
+            Worker(self.warn),
+        )
+        self.map, self.dock = MapView(iface.mapCanvas(), self.session), Dock(self.session)
+        self.dialogs: list[QDialog] = []
+        self.actions: dict[str, QAction] = {}
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.hide()
+        self.toolbar = iface.addToolBar(NAME)
+        self.toolbar.setObjectName("FloodEnvelopeToolbar")
+        self._action("Flood study…", icon("study"), self.new_study)
+        self._action("Open study…", icon("open"), self._ask_to_open)
+        self._action("Load example", icon("example"), self.load_example)
+        self._action("Inspect", icon("inspect"), self.inspect).setCheckable(True)
+        self.map.setAction(self.actions["Inspect"])
+        for kind in (EnvelopeDialog, MixedDialog, MultivariateDialog):
+            self._action(
+                f"{kind.TITLE}…",
+                icon("envelope"),
+                lambda kind=kind: self._open(kind(iface.mainWindow())),
+                False,
+            )  # type: ignore[misc]
+        self._action("Export flows…", icon("hazard"), lambda: self._algorithm("exportflows"), False)
+        self._action("Help", QgsApplication.getThemeIcon("/mActionHelpContents.svg"), self.help)
+        self.session.failed.connect(self.warn)
+        self.session.kept.connect(self._kept)
+        self.session.changed.connect(self._reveal)
+        self.dock.hovered.connect(self.map.hover)
+        self.dock.found.connect(self.map.bring_into_view)
+        self.dock.pages["Pooling"].picking.toggled.connect(self._pick_members)
+        self.project.cleared.connect(self._close)
+        self.project.readProject.connect(self._follow_project)
+        self._follow_project()
+
+    def unload(self) -> None:
+        self.project.cleared.disconnect(self._close)
+        self.project.readProject.disconnect(self._follow_project)
+        for dialog in list(self.dialogs):
+            dialog.reject()
+        for stoppable in (self.worker, self.session, self.dock.overlays.worker):
+            stoppable.stop()
+        self.session.blockSignals(True)
+        self.map.remove()
+        for action in self.actions.values():
+            self.iface.removePluginMenu(NAME, action)
+        self.iface.removeDockWidget(self.dock)
+        for widget in (self.dock, self.toolbar, self.map):
+            sip.delete(widget)
+
+    def _action(
+        self, text: str, picture: QIcon, handler: Callable[[], Any], in_toolbar: bool = True
+    ) -> QAction:
+        action = self.actions[text.rstrip("…")] = QAction(picture, tr(text), self)
+        action.triggered.connect(lambda _: handler())
+        self.iface.addPluginToMenu(NAME, action)
+        if in_toolbar:
+            self.toolbar.addAction(action)
+        return action
+
+    def warn(self, message: str, level: Any = Qgis.MessageLevel.Warning) -> None:
+        self.iface.messageBar().pushMessage(NAME, escape(message, quote=False), level, 8)
+
+    def _open(self, dialog: QDialog) -> None:
+        self.dialogs.append(dialog)
+        dialog.finished.connect(lambda _: (self.dialogs.remove(dialog), dialog.deleteLater()))  # type: ignore[func-returns-value]
+        dialog.show()
+
+    def _algorithm(self, name: str) -> None:
+        import processing  # QGIS's own, which is a plugin too and may load after us
+
+        given = {"STUDY": str(self.session.study.folder)} if self.session.study else {}
+        processing.execAlgorithmDialog(f"floodenvelope:{name}", given)  # type: ignore[attr-defined]
+
+    def new_study(self) -> None:
+        dialog = StudyDialog(self.iface.mainWindow())
+        dialog.started.connect(self._run)
+        dialog.more_wanted.connect(lambda: self._algorithm("study"))
+        self._open(dialog)
+
+    def _run(self, plan: Plan, folder: str) -> None:
+        def work(progress: Progress) -> Study:
+            inputs, settings = plan(progress)
+            return run_study(inputs, folder, settings, progress)
+
+        self._make(tr("Flood study"), work)
+
+    def load_example(self) -> None:
+        folder = Path(QgsApplication.qgisSettingsDirPath(), "floodenvelope", "example")
+        self._make(tr("Making the example"), lambda progress: load_example(folder, progress))
+
+    def _make(self, title: str, work: Callable[[Progress], Study]) -> None:
+        def done(study: Study) -> None:
+            self.iface.messageBar().clearWidgets()
+            try:
+                study_project.write_project(study)
+            except FloodEnvelopeError as error:
+                self.warn(str(error))
+            self.session.set_study(study)
+            self._present()
+            if study.warnings:
+                self.warn(
+                    tr("The study is ready. Its report lists {} warning(s).").format(len(study.warnings)),
+                    Qgis.MessageLevel.Info,
+                )
+
+        if self.worker.is_busy:
+            self.warn(tr("A study is still running. Wait for it, or cancel it in the status bar."))
+        else:
+            self.warn(tr("{}: its progress is in the status bar.").format(title), Qgis.MessageLevel.Info)
+            self.worker.start(title, work, done)
+
+    def _ask_to_open(self) -> None:
+        path = QFileDialog.getOpenFileName(
+            self.iface.mainWindow(), tr("Open a flood study"), "", tr("Flood study (study.gpkg)")
+        )[0]
+        if path:
+            self.open_study(path)
+
+    def open_study(self, place: str) -> None:
+        self.session.open(place, self._present)
+
+    def _present(self) -> None:
+        """The study's layers, and its longest record's analysis."""
+        study, was_empty, canvas = self.session.study, not self.project.count(), self.iface.mapCanvas()
+        if study is None:
+            return
+        extent = study_project.study_extent(study_project.add_study(self.project, study))
+        if was_empty:
+            self.project.setCrs(extent.crs())
+        self.session.show_gauge(study.first_gauge)
+        self.inspect()
+        QgsApplication.sendPostedEvents()  # the dock takes its room, and QGIS zooms to a first layer
+        try:
+            canvas.setReferencedExtent(extent)
+        except QgsCsException:
+            self.warn(tr("The study lies outside the map's coordinate system."))
+        canvas.refresh()
+
+    def inspect(self) -> None:
+        """A study that the toolbox has run since is opened first."""
+        study, wanted = self.session.study, study_project.remembered(self.project)
+        try:
+            is_stale = bool(wanted) and (
+                study is None or study.path.resolve() != Path(wanted).resolve() or not study.is_current()
+            )
+        except FloodEnvelopeError:
+            is_stale = True
+        if is_stale:
+            self.session.open(wanted, self.inspect)
+        self.actions["Inspect"].setChecked(bool(study) and not is_stale)
+        if study and not is_stale:
+            self.iface.mapCanvas().setMapTool(self.map)
+            self.session.route_ahead()
+        self._show_dock()
+
+    def _show_dock(self) -> None:
+        if not self.dock.isVisible():
+            self.dock.setUserVisible(True)
+            self.iface.mainWindow().resizeDocks(
+                [self.dock], [36 * self.dock.fontMetrics().height()], Qt.Orientation.Horizontal
+            )
+
+    def _reveal(self) -> None:
+        if self.session.view:
+            self._show_dock()
+
+    def _pick_members(self, wanted: bool) -> None:
+        self.map.picks_members = wanted
+        if wanted:
+            self.inspect()
+
+    def _kept(self) -> None:
+        for source, _, _ in study_project.study_sources(self.session.study) if self.session.study else ():
+            for layer in study_project.loaded(self.project, source):
+                layer.reload()
+                layer.triggerRepaint()
+        self.warn(tr("The choice is kept in the study and its report."), Qgis.MessageLevel.Success)
+
+    def _follow_project(self, *_: Any) -> None:
+        if path := study_project.remembered(self.project):
+            self.session.open(path)
+
+    def _close(self) -> None:
+        self.worker.cancel()
+        self.session.set_study(None)
+        self.iface.mapCanvas().unsetMapTool(self.map)
+
+    def help(self) -> None:
+        dialog, browser = QDialog(self.iface.mainWindow()), QTextBrowser()
+        dialog.setWindowTitle(tr("Flood Envelope: help"))
+        browser.setOpenExternalLinks(False)
+        browser.setSource(QUrl.fromLocalFile(str(RESOURCES.parent / "docs" / "tutorial.md")))
+        QVBoxLayout(dialog).addWidget(browser)
+        dialog.resize(1260, 800)
+        self._open(dialog)

@@ -1,0 +1,243 @@
+"""Dialogs that apply one envelope method to any layers, and draw the result as the inputs change."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import QgsProject
+from qgis.gui import QgsCheckableComboBox
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QPushButton,
+    QSplitter,
+    QTabWidget,
+)
+
+from ..core.base.errors import InputError
+from ..core.base.progress import Progress
+from ..core.base.table import Table
+from ..core.envelope.bounded import INFLECTION
+from ..core.envelope.multivariate_tables import SUMMARY_SPELLINGS
+from ..core.pooling.correlation import given_correlation
+from ..core.records import names
+from ..core.records.files import read_table
+from ..core.study import standalone
+from ..processing.appearance import tr
+from ..processing.layers import memory_layer
+from . import pickers
+from .bound_picker import BoundPicker
+from .choices_bar import spin_box
+from .tasks import Worker
+from .widgets.chart_view import ChartView
+from .widgets.table_view import TableView, text_label
+
+Method = Callable[[Any, Any, Progress], standalone.Shown]
+
+
+class MethodDialog(QDialog):
+    TITLE = ""
+
+    def __init__(self, parent: Any) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr(self.TITLE))
+        self.worker, self._pause, self.form = Worker(self._refuse), QTimer(self), QFormLayout()
+        self.shown: standalone.Shown | None = None
+        self.charts, self.tabs, self.table, self.summary = (
+            [ChartView(), ChartView()],
+            QTabWidget(),
+            TableView(),
+            text_label(),
+        )
+        self.gauges, self.maxima = (
+            pickers.LayerPicker(False, pickers.is_gauges),
+            pickers.LayerPicker(False, pickers.is_maxima),
+        )
+        self.selected, self.add = (
+            QCheckBox(tr("Selected gauges only")),
+            QPushButton(tr("Add the table to the project")),
+        )
+        self._pause.setSingleShot(True)
+        self._pause.timeout.connect(self._compute)
+        self.field("Gauges", self.gauges, self.gauges.changed)
+        self.field("", self.selected, self.selected.toggled)
+        self.field("Annual maxima", self.maxima, self.maxima.changed)
+        self.add_fields()
+        self.summary.setMaximumWidth(26 * self.fontMetrics().height())
+        self.form.addRow(self.summary)
+        self.form.addRow(self.add)
+        self.add.setAutoDefault(False)
+        self.add.clicked.connect(
+            lambda: QgsProject.instance().addMapLayer(memory_layer(Table(self.table.frame), tr(self.TITLE)))
+        )
+        results, row = QSplitter(Qt.Orientation.Vertical), QHBoxLayout(self)
+        for chart in self.charts:
+            self.tabs.addTab(chart, "")
+            chart.failed.connect(self.summary.setText)
+        results.addWidget(self.tabs)
+        results.addWidget(self.table)
+        results.setSizes([700, 300])
+        row.addLayout(self.form)
+        row.addWidget(results, 1)
+        self.resize(68 * self.fontMetrics().height(), 42 * self.fontMetrics().height())
+        self.finished.connect(self._end)
+        self._refuse("")
+        self._pause.start(0)
+
+    def add_fields(self) -> None:
+        raise NotImplementedError
+
+    def method(self) -> Method:
+        """With the fields' present values, since a task may not touch them."""
+        raise NotImplementedError
+
+    def field(self, label: str, widget: Any, changed: Any) -> None:
+        self.form.addRow(tr(label), widget)
+        changed.connect(self._changed)
+
+    def _changed(self, *_: Any) -> None:
+        self.worker.cancel()
+        self.add.setEnabled(False)
+        self._pause.start(150)
+
+    def _compute(self) -> None:
+        gauges, maxima, method = (
+            self.gauges.reader(self.selected.isChecked()),
+            self.maxima.reader(),
+            self.method(),
+        )
+
+        def work(progress: Progress) -> standalone.Shown:
+            table = gauges(progress)
+            if table is None:
+                raise InputError(tr("Choose the gauges."))
+            return method(table, maxima(progress), progress)
+
+        self.worker.start(tr(self.TITLE), work, self.show_result)
+
+    def show_result(self, shown: standalone.Shown) -> None:
+        self.shown = shown
+        for index, view in enumerate(self.charts):
+            self.tabs.setTabVisible(index, index < len(shown.charts))
+            if index < len(shown.charts):
+                self.tabs.setTabText(index, tr(shown.charts[index].title).partition(",")[0])
+                view.show_chart(shown.charts[index])
+        self.tabs.setCurrentIndex(min(max(self.tabs.currentIndex(), 0), len(shown.charts) - 1))
+        self.tabs.setVisible(bool(shown.charts))
+        self.table.show_frame(shown.table)
+        self.summary.setText("\n\n".join([shown.summary, *self.worker.warnings[:3]]))
+        self.add.setEnabled(not shown.table.empty)
+
+    def _refuse(self, message: str) -> None:
+        MethodDialog.show_result(self, standalone.Shown([], self.table.frame.iloc[:0, :0], message))
+
+    def _end(self) -> None:
+        self._pause.stop()
+        self.worker.stop()
+
+
+class EnvelopeDialog(MethodDialog):
+    TITLE = "Envelope curve"
+
+    def add_fields(self) -> None:
+        self.lambdas, self.bound = [spin_box(-1e-4, 100, 4, tr(" per km")) for _ in range(2)], BoundPicker()
+        for label, box in zip(("Correlation λ1", "Correlation λ2"), self.lambdas):
+            box.setSpecialValueText(tr("fitted"))
+            box.clear()
+            self.field(label, box, box.valueChanged)
+        self.field("Empirical envelope", self.bound, self.bound.changed)
+
+    def method(self) -> Method:
+        (first, second), bound = (
+            (box.value() if box.value() >= 0 else None for box in self.lambdas),
+            self.bound.choice(),
+        )
+        return lambda gauges, maxima, progress: standalone.envelope_curve(
+            gauges, maxima, given_correlation(first, second), bound, progress
+        )
+
+
+class MixedDialog(MethodDialog):
+    TITLE = "Mixed bounded distribution"
+
+    def add_fields(self) -> None:
+        self.precs = pickers.LayerPicker(
+            False, lambda layer: {"id", "q_prec", "t_prec"} <= set(layer.fields().names())
+        )
+        self.precs.setToolTip(
+            tr("The output of Ensemble of PRECs. Left empty, all the gauges form one PREC.")
+        )
+        self.gauge, self.inflection, self.bound = (
+            QComboBox(),
+            spin_box(2, 1e6, 0, tr(" years")),
+            BoundPicker(),
+        )
+        self.inflection.setClearValue(INFLECTION)
+        self.inflection.clear()
+        self.field("PREC floods", self.precs, self.precs.changed)
+        self.field("Gauge", self.gauge, self.gauge.activated)
+        self.field("Inflection", self.inflection, self.inflection.valueChanged)
+        self.field("Upper bound", self.bound, self.bound.changed)
+
+    def method(self) -> Method:
+        precs, gauge, inflection, bound = (
+            self.precs.reader(),
+            self.gauge.currentText(),
+            self.inflection.value(),
+            self.bound.choice(),
+        )
+
+        def method(gauges: Any, maxima: Any, progress: Progress) -> standalone.Shown:
+            table = precs(progress)
+            return standalone.mixed_distribution(
+                gauges, maxima, table and read_table(table), gauge, inflection, bound, progress
+            )
+
+        return method
+
+    def show_result(self, shown: standalone.Shown) -> None:
+        super().show_result(shown)
+        chosen = self.gauge.currentText()
+        self.gauge.clear()
+        self.gauge.addItems(list(shown.ids))
+        self.gauge.setCurrentText(chosen)
+
+
+class MultivariateDialog(MethodDialog):
+    TITLE = "Multivariate envelope"
+
+    def add_fields(self) -> None:
+        self.descriptors, self.n_eff, self.fit = QgsCheckableComboBox(), spin_box(0, 1e6, 0), QComboBox()
+        self.n_eff.setSpecialValueText(tr("from the maxima"))
+        self.fit.addItem(tr("The flows, as in the paper"), "flows")
+        self.fit.addItem(tr("Their logarithms"), "logs")
+        self.gauges.changed.connect(self._list_descriptors)
+        self._list_descriptors()
+        self.field("Descriptors", self.descriptors, self.descriptors.checkedItemsChanged)
+        self.field("Effective years", self.n_eff, self.n_eff.valueChanged)
+        self.field("Least squares on", self.fit, self.fit.currentIndexChanged)
+
+    def _list_descriptors(self) -> None:
+        floods = {word for words in SUMMARY_SPELLINGS.values() for word in words}
+        self.descriptors.clear()
+        self.descriptors.addItems(
+            [
+                name
+                for name in self.gauges.columns()
+                if not names.is_known(name) and names.plain(name) not in floods
+            ]
+        )
+
+    def method(self) -> Method:
+        chosen, n_eff, fit = (
+            self.descriptors.checkedItems(),
+            self.n_eff.value() or None,
+            self.fit.currentData(),
+        )
+        return lambda gauges, maxima, progress: standalone.multivariate(
+            gauges, maxima, chosen, n_eff, fit, progress
+        )

@@ -1,0 +1,76 @@
+"""The button that lays other results over the frequency plot."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QMenu, QToolButton
+
+from ..core.base.columns import is_quantile_column
+from ..core.base.table import Table
+from ..core.report.charts import Series
+from ..core.study.overlays import overlay_curves, reach_curve
+from ..processing.appearance import tr
+from ..processing.layers import Snapshot
+from .session import Session
+from .tasks import Worker
+
+
+class Overlays(QToolButton):
+    """It offers every layer of the project that has ids and columns of floods."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self.worker = session, Worker(session.failed.emit)
+        self._tables: dict[str, Table] = {}
+        self.setText(tr("Overlay"))
+        self.setToolTip(tr("Lay the results of other algorithms over the frequency plot"))
+        self.setMenu(QMenu(self))
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.menu().aboutToShow.connect(self._fill)
+
+    def _fill(self) -> None:
+        self.menu().clear()
+        for key, layer in QgsProject.instance().mapLayers().items():
+            names = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
+            if (
+                "id" in names
+                and any(map(is_quantile_column, names))
+                and not {"adopted", "adopted_method"} & set(names)
+            ):
+                action = self.menu().addAction(layer.name().replace("&", "&&"))
+                action.setCheckable(True)
+                action.setChecked(key in self._tables)
+                action.toggled.connect(lambda wanted, key=key: self._toggle(key, wanted))
+        if self.menu().isEmpty():
+            self.menu().addAction(
+                tr("Run an algorithm that gives floods, such as a national method")
+            ).setEnabled(False)
+
+    def _toggle(self, key: str, wanted: bool) -> None:
+        def done(table: Table) -> None:
+            self._tables[key] = table
+            self.changed.emit()
+
+        layer = QgsProject.instance().mapLayer(key)
+        if wanted and layer is not None:
+            self.worker.start(tr("Reading the layer"), Snapshot(layer).table, done)
+        elif self._tables.pop(key, None):
+            self.changed.emit()
+
+    def curves(self) -> list[Series]:
+        study, site = self.session.study, self.session.ungauged
+        if study and site:
+            return (
+                reach_curve(study.tables["rivers"], site, tr("River layer (adjusted to gauges)"))
+                if study.has_rivers
+                else []
+            )
+        self._tables = {
+            key: table for key, table in self._tables.items() if QgsProject.instance().mapLayer(key)
+        }
+        return [
+            curve for table in self._tables.values() for curve in overlay_curves(table, self.session.gauge)
+        ]

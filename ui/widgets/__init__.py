@@ -1,0 +1,1 @@
+"""Widgets that need Qt but not QGIS."""

@@ -1,0 +1,112 @@
+"""A table that copies into a spreadsheet, and whose rows can be ticked."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QLabel, QMenu, QTableWidget, QTableWidgetItem
+
+from ...core.base.spreadsheets import csv_text
+from ...core.report.charts import number
+from ...processing.appearance import tr
+
+
+def text_label(text: str = "") -> QLabel:
+    """It shows users' text as text."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+class TableView(QTableWidget):
+    """`frame` holds the values as they are copied. The signals give a row's position, or -1 for none."""
+
+    ticked = pyqtSignal(int, bool)
+    hovered = pyqtSignal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.frame = pd.DataFrame()
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setMouseTracking(True)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 3)
+        self.itemChanged.connect(
+            lambda item: self.ticked.emit(item.row(), item.checkState() == Qt.CheckState.Checked)
+        )
+        self.cellEntered.connect(lambda row, _: self.hovered.emit(row))
+
+    def show_frame(
+        self,
+        frame: pd.DataFrame,
+        shown: pd.DataFrame | None = None,
+        ticks: Sequence[bool | None] = (),
+        bold: int = -1,
+    ) -> None:
+        """`shown` is a shorter form for the screen. A tick of None cannot be changed."""
+        self.frame, shown = frame, frame if shown is None else shown
+        self.blockSignals(True)
+        self.setRowCount(len(shown))
+        self.setColumnCount(shown.shape[1])
+        self.setHorizontalHeaderLabels(list(shown))
+        for column, (_, values) in enumerate(shown.items()):
+            to_right = values.dtype.kind in "fiu" or shown is not frame
+            for row, value in enumerate(values.tolist()):
+                item = QTableWidgetItem(
+                    value
+                    if isinstance(value, str)
+                    else str(value)
+                    if isinstance(value, int)
+                    else number(value)
+                )
+                item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsUserCheckable)
+                item.setTextAlignment(
+                    (Qt.AlignmentFlag.AlignRight if to_right else Qt.AlignmentFlag.AlignLeft)
+                    | Qt.AlignmentFlag.AlignVCenter
+                )
+                if column == bold:
+                    font = item.font()
+                    font.setBold(True)
+                    item.setFont(font)
+                if not column and len(ticks) and ticks[row] is not None:
+                    item.setFlags(item.flags() | Qt.ItemFlag.ItemIsUserCheckable)
+                    item.setCheckState(Qt.CheckState.Checked if ticks[row] else Qt.CheckState.Unchecked)
+                self.setItem(row, column, item)
+        self.resizeColumnsToContents()
+        self.blockSignals(False)
+
+    def copy(self) -> None:
+        """The selected rows, or all, with the decimal mark that the user's spreadsheet expects."""
+        rows = sorted({index.row() for index in self.selectedIndexes()})
+        frame, mark = self.frame.iloc[rows] if len(rows) > 1 else self.frame, QLocale().decimalPoint()
+        texts = {
+            name: [None if pd.isna(value) else f"{value:.6g}".replace(".", mark) for value in values]
+            for name, values in frame.items()
+            if values.dtype.kind == "f"
+        }
+        QApplication.clipboard().setText(csv_text(frame.assign(**texts), "\t"))
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: Any) -> None:
+        menu = QMenu(self)
+        menu.addAction(tr("Copy table")).triggered.connect(self.copy)
+        menu.popup(event.globalPos())
+
+    def leaveEvent(self, event: Any) -> None:
+        super().leaveEvent(event)
+        self.hovered.emit(-1)
