@@ -20,7 +20,7 @@ test: check zip
 	@bash tools/setup.sh pypi
 	.venv-pypi/bin/pytest -q tests/core tests/widgets
 
-test-trixie: zip
+test-trixie:
 	bash tools/trixie.sh
 
 qgis: setup

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis import core as qgis
 
 from ..core.base.errors import FloodEnvelopeError
+from ..core.base.geofiles import PathLike
 from ..core.base.staging import staged
 from ..core.study.results import Study
 from ..core.study.store import PROJECT_FILE
@@ -15,7 +17,7 @@ from .print_layout import add_flow_map
 from .styles import STYLES
 
 # Where a project remembers its study.
-SCOPE, KEY = "floodenvelope", "study"
+SCOPE = "floodenvelope"
 
 
 def study_sources(study: Study) -> list[tuple[str, str, str]]:
@@ -30,13 +32,18 @@ def study_sources(study: Study) -> list[tuple[str, str, str]]:
     return found + ([(study.dem, tr("Relief"), "relief")] if study.dem else [])
 
 
-def remember(project: qgis.QgsProject, study: Study) -> None:
-    project.writeEntry(SCOPE, KEY, project.writePath(str(study.path.resolve())))
+def remember(project: qgis.QgsProject, path: PathLike) -> None:
+    """Both whole and from the project, so that they may move together or apart."""
+    whole = str(Path(path).resolve())
+    for key, value in (("study", whole), ("relative", project.writePath(whole))):
+        if project.readEntry(SCOPE, key)[0] != value:
+            project.writeEntry(SCOPE, key, value)
 
 
-def remembered(project: qgis.QgsProject) -> str:
-    path = project.readEntry(SCOPE, KEY)[0]
-    return project.readPath(path) if path else ""
+def remembered(project: qgis.QgsProject, just_read: bool = False) -> str:
+    """The relative path counts only on reading, since the project may since have been saved elsewhere."""
+    near = project.readPath(project.readEntry(SCOPE, "relative")[0])
+    return near if just_read and Path(near).is_file() else project.readEntry(SCOPE, "study")[0]
 
 
 def loaded(project: qgis.QgsProject, source: str) -> list[Any]:
@@ -68,7 +75,7 @@ def add_study(project: qgis.QgsProject, study: Study) -> list[Any]:
             project.addMapLayer(layer, False)
             group.addLayer(layer).setExpanded(style != "relief")
         found.append(layer)
-    remember(project, study)
+    remember(project, study.path)
     return found
 
 

@@ -23,6 +23,7 @@ settings.load_profile("quick")
 collect_ignore = ["ui"] * (not os.environ.get("FLOODENVELOPE_DESKTOP")) + ["processing"] * (
     find_spec("qgis") is None
 )
+collect_ignore += ["widgets"] * (find_spec("pyqtgraph") is None)
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # Makes an environment, and does nothing when it is up to date.
 #   setup.sh         .venv: QGIS's interpreter and Debian's libraries, or PyPI's where QGIS cannot be had
-#   setup.sh pypi    .venv-pypi: the newest libraries from PyPI, without QGIS
+#   setup.sh pypi    .venv-pypi: the newest libraries from PyPI, PyQt6, and other programs' readers; no QGIS
+#   setup.sh bench   .venv-bench: the newest libraries from PyPI, and the programs that we are timed against
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 QGIS_PYTHON=${QGIS_PYTHON:-/usr/bin/python3}
 DEBIAN_PACKAGES=(qgis python3-qgis qgis-providers python3-gdal python3-venv python3-numpy python3-scipy
   python3-pandas python3-shapely python3-pyproj python3-openpyxl proj-bin libopenblas0-pthread
-  xvfb xauth fonts-dejavu-core)
+  xvfb xauth fonts-dejavu-core git libegl1 libxkbcommon0)
 
 install_debian_packages() {
   command -v apt-get >/dev/null || return 1
@@ -29,8 +30,10 @@ has_qgis() {
 }
 
 folder=.venv kind=pypi
-if [ "${1:-}" = pypi ]; then
-  folder=.venv-pypi
+extras=(-r tools/requirements-test.txt -r tools/requirements-check.txt)
+if [ -n "${1:-}" ]; then
+  folder=.venv-$1
+  extras=(-r tools/requirements-test.txt -r "tools/requirements-$1.txt")
 else
   install_debian_packages || echo "QGIS could not be installed with apt-get."
   if has_qgis; then kind=qgis; else echo "No QGIS found: going on with PyPI's packages alone."; fi
@@ -43,11 +46,11 @@ pip=("$folder/bin/pip" install --quiet --disable-pip-version-check)
 if [ $kind = qgis ]; then
   echo "Making $folder on QGIS's Python, with test tools from PyPI"
   "$QGIS_PYTHON" -I -m venv --clear --system-site-packages "$folder"
-  "${pip[@]}" -r tools/requirements-test.txt -r tools/requirements-check.txt
+  "${pip[@]}" "${extras[@]}" -r tools/requirements-qt.txt
   "${pip[@]}" --no-deps --editable .
 else
   echo "Making $folder with libraries and test tools from PyPI"
   python3 -I -m venv --clear "$folder"
-  "${pip[@]}" -r tools/requirements-test.txt -r tools/requirements-check.txt --editable .
+  "${pip[@]}" "${extras[@]}" --editable .
 fi
 echo "$stamp" >"$folder/stamp"

@@ -38,7 +38,7 @@ class BoundPicker(QWidget):
             box.setShowClearButton(False)
             box.setSingleStep(0.1)
             box.setValue(value)
-            box.valueChanged.connect(lambda _: self.changed.emit())
+            box.valueChanged.connect(self.changed)
             self._form.addRow(tr(label), box)
         self.curve.currentIndexChanged.connect(self._switch)
         self._switch()

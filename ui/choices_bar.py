@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QLineEdit, QPushButton, QWidget
 
 from ..core.frequency.distributions import REGIONAL
-from ..core.report.charts import number
 from ..core.report.methods import METHODS
 from ..core.study.settings import Choice
 from ..processing.appearance import tr
@@ -62,7 +62,9 @@ class ChoicesBar(QWidget):
         )
         self.adopted.currentIndexChanged.connect(lambda: self._set("adopted", self.adopted.currentData()))
         self.inflection.valueChanged.connect(lambda value: self._set("inflection", value))
-        self.bound.valueChanged.connect(lambda value: session.change(bound=value or None))
+        self.bound.valueChanged.connect(
+            lambda value: session.change(bound=None if value in (0, self.bound.clearValue()) else value)
+        )
         self.note.textChanged.connect(self._enable)
         self.undo.clicked.connect(session.undo)
         self.reset.clicked.connect(session.reset)
@@ -92,10 +94,11 @@ class ChoicesBar(QWidget):
         )
         self.adopted.setCurrentIndex(self.adopted.findData(choice.adopted or settings.adopted))
         self.inflection.setValue(choice.inflection or settings.inflection)
-        self.bound.setSpecialValueText(
-            tr("{} (the study's)").format(number(view.analysis.region.bounds.floods[view.analysis.site]))
-        )
-        self.bound.setValue(choice.bound or 0)
+        own = float(np.nan_to_num(view.analysis.region.bounds.floods[view.analysis.site]))
+        self.bound.setSuffix(f" {view.unit}")
+        self.bound.setClearValue(round(own, 1))
+        self.bound.setSingleStep(float(f"{own / 20:.1g}") or 100)
+        self.bound.setValue(choice.bound or own)
         for field in fields:
             field.blockSignals(False)
         if self._noted != (self.session.gauge, choice.note):

@@ -110,14 +110,13 @@ class Dock(QgsDockWidget):
                 if session.ungauged
                 else tr("{} years of record").format(network.sites.n[site])
             )
-            self.facts.setText(
-                f"{record}, {size}. " + tr("On the map: □ this site, ○ its group, ◇ governs the envelope.")
-            )
+            self.facts.setText(f"{record}, {size}. " + tr("Map: □ site, ○ group, ◇ governs the PREC."))
             if session.ungauged:
                 notes.append(
                     tr("Ungauged: estimated from other gauges alone.")
                     + " "
-                    + session.ungauged.warning.capitalize()
+                    + session.ungauged.warning[:1].upper()
+                    + session.ungauged.warning[1:]
                 )
             elif not session.is_kept:
                 notes.append(

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsCsException, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsCsException, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QUrl
 from qgis.PyQt.QtGui import QIcon
@@ -56,6 +56,9 @@ class Interface(QObject):
                 False,
             )  # type: ignore[misc]
         self._action("Export flows…", icon("hazard"), lambda: self._algorithm("exportflows"), False)
+        self._action(
+            "Study as a model…", QgsApplication.getThemeIcon("/processingModel.svg"), self._open_model, False
+        )
         self._action("Help", QgsApplication.getThemeIcon("/mActionHelpContents.svg"), self.help)
         self.session.failed.connect(self.warn)
         self.session.kept.connect(self._kept)
@@ -65,13 +68,16 @@ class Interface(QObject):
         self.dock.pages["Pooling"].picking.toggled.connect(self._pick_members)
         self.project.cleared.connect(self._close)
         self.project.readProject.connect(self._follow_project)
+        self.project.writeProject.connect(self._saving)
         self._follow_project()
 
     def unload(self) -> None:
         self.project.cleared.disconnect(self._close)
         self.project.readProject.disconnect(self._follow_project)
+        self.project.writeProject.disconnect(self._saving)
         for dialog in list(self.dialogs):
             dialog.reject()
+        self._sweep()
         for stoppable in (self.worker, self.session, self.dock.overlays.worker):
             stoppable.stop()
         self.session.blockSignals(True)
@@ -97,14 +103,30 @@ class Interface(QObject):
 
     def _open(self, dialog: QDialog) -> None:
         self.dialogs.append(dialog)
-        dialog.finished.connect(lambda _: (self.dialogs.remove(dialog), dialog.deleteLater()))  # type: ignore[func-returns-value]
+        dialog.finished.connect(self._sweep, Qt.ConnectionType.QueuedConnection)
         dialog.show()
+
+    def _sweep(self) -> None:
+        """Closed dialogs are deleted while we still hold them: one that Python collects first would crash
+        QGIS.
+        """
+        for dialog in [dialog for dialog in self.dialogs if not dialog.isVisible()]:
+            sip.delete(dialog)
+            self.dialogs.remove(dialog)
 
     def _algorithm(self, name: str) -> None:
         import processing  # QGIS's own, which is a plugin too and may load after us
 
         given = {"STUDY": str(self.session.study.folder)} if self.session.study else {}
         processing.execAlgorithmDialog(f"floodenvelope:{name}", given)  # type: ignore[attr-defined]
+
+    def _open_model(self) -> None:
+        """A copy, since the plugin's own folder may be read-only and is replaced on an update."""
+        from processing.modeler.ModelerDialog import ModelerDialog  # QGIS's own
+
+        model = QgsProcessingModelAlgorithm()
+        model.fromFile(str(RESOURCES / "models" / "flood_study.model3"))
+        ModelerDialog.create(model).show()
 
     def new_study(self) -> None:
         dialog = StudyDialog(self.iface.mainWindow())
@@ -212,8 +234,15 @@ class Interface(QObject):
         self.warn(tr("The choice is kept in the study and its report."), Qgis.MessageLevel.Success)
 
     def _follow_project(self, *_: Any) -> None:
-        if path := study_project.remembered(self.project):
+        if path := study_project.remembered(self.project, just_read=True):
+            was_dirty = self.project.isDirty()
+            study_project.remember(self.project, path)
+            self.project.setDirty(was_dirty)
             self.session.open(path)
+
+    def _saving(self, *_: Any) -> None:
+        if path := study_project.remembered(self.project):
+            study_project.remember(self.project, path)
 
     def _close(self) -> None:
         self.worker.cancel()

@@ -76,7 +76,9 @@ class FrequencyPage(Page):
         bold = list(shown).index(tr(METHODS[adopted].label)) if adopted in methods else -1
         self.table.show_frame(floods.reset_index(), pd.DataFrame(shown), bold=bold)
         notes: dict[str, list[str]] = {}
-        for label, text in view.notes():
+        for label, text in view.notes()[
+            bool(self.session.ungauged) :
+        ]:  # there the first says only "no record"
             notes.setdefault(text, []).append(tr(label))
         lines = [f"{', '.join(labels)}: {text}." for text, labels in notes.items()]
         self.words.setText("\n".join(filter(None, [*lines, bound_text(rows["mixed_bounded"])])))
@@ -128,9 +130,7 @@ class PoolingPage(Page):
             "area_km2": "km²",
             "name": tr("Name"),
         }
-        self.table.show_frame(
-            frame[list(names)].round(2).rename(columns=names), ticks=frame["member"].tolist()
-        )
+        self.table.show_frame(frame[list(names)].rename(columns=names), ticks=frame["member"].tolist())
         self.words.setText(" ".join(view.verdicts()))
 
 

@@ -11,6 +11,7 @@ from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QToolButton, QWidget
 
+from ..core.base.columns import is_quantile_column
 from ..core.base.errors import FloodEnvelopeError
 from ..core.base.progress import Progress
 from ..core.base.table import Table
@@ -36,10 +37,11 @@ def is_maxima(layer: QgsVectorLayer) -> bool:
 
 
 def is_gauges(layer: QgsVectorLayer) -> bool:
+    header = layer.fields().names()
+    is_result = any(map(is_quantile_column, header)) and "membership" not in header
+    is_placed = _has(layer, "area_km2", "x", "longitude") or layer.isSpatial()
     return (
-        _has(layer, "id")
-        and not is_maxima(layer)
-        and (_has(layer, "area_km2", "x", "longitude") or layer.isSpatial())
+        _has(layer, "id") and is_placed and not is_result and not is_maxima(layer) and "q_prec" not in header
     )
 
 
@@ -58,14 +60,15 @@ class LayerPicker(QWidget):
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.box.setMinimumContentsLength(18)
         self.box.setLayer(next((layer for layer in self.layers() if suits(layer)), None))
-        self.box.currentIndexChanged.connect(lambda _: self.changed.emit())
+        self.box.currentIndexChanged.connect(self.changed)
         browse.setText("…")
-        browse.clicked.connect(
-            lambda: self.set_file(QFileDialog.getOpenFileName(self, tr("Choose a file"))[0])
-        )
+        browse.clicked.connect(self._browse)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.box, 1)
         row.addWidget(browse)
+
+    def _browse(self) -> None:
+        self.set_file(QFileDialog.getOpenFileName(self, tr("Choose a file"))[0])
 
     def layers(self) -> list[Any]:
         return [

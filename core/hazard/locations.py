@@ -42,7 +42,9 @@ def as_locations(table: Table) -> Table:
     """Reaches at their downstream ends, or the rows of any table of floods, as places of their own."""
     periods, frame = periods_of(table), table.frame
     if frame.empty:
-        raise InputError(f"{table.source} has no rows.")
+        raise InputError(
+            f"{table.source} has no rows. Check its filter and selection, or choose another table."
+        )
     id_column = "reach_id" if "reach_id" in frame else names.require(table, "id")
     found: dict[str, Any] = {"id": cells.identifiers(table, id_column)}
     found.update(
@@ -135,7 +137,9 @@ def floods_at(
 
 def _with_geometry(places: Table, crs: str | None) -> Table:
     if places.frame.empty:
-        raise InputError(f"{places.source} has no rows.")
+        raise InputError(
+            f"{places.source} has no rows. Check its filter and selection, or choose another table."
+        )
     if GEOMETRY in places.frame:
         return Table(places.frame, places.source, places.crs or crs, places.geometry_type)
     in_degrees = not names.find(places, "x") and names.find(places, "longitude")

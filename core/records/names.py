@@ -14,7 +14,8 @@ SPELLINGS = {
     "sitecode staid stn station gauge gage site code pegelnummer pegelnr messstellennr pegel messstelle "
     "codestation estacion stazione",
     "name": "name stationname gaugename sitename stationnm pegelname nom nombre nome",
-    "year": "year wateryear hydroyear hydrologicalyear hydyear wy yr jahr abflussjahr annee ano anno rok jaar",
+    "year": "year wateryear hydroyear hydrologicalyear hydyear wy yr jahr abflussjahr annee ano "
+    "anno rok jaar",
     "month": "month mon monat mois mes mese",
     "day": "day tag jour dia giorno",
     "date": "date datetime timestamp peakdate peakdt dateofpeak datum fecha data time zeitpunkt zeit",

@@ -27,7 +27,9 @@ def has_records(table: Table) -> bool:
 
 def table_series(table: Table, options: ReadOptions, progress: Progress) -> list[Series]:
     if table.frame.empty:
-        raise InputError(f"{table.source} has no rows.")
+        raise InputError(
+            f"{table.source} has no rows. Check its filter and selection, or choose another table."
+        )
     id_column = names.find(table, "id", chosen=options.id_column)
     value_column = names.find(table, "peak", "mean", chosen=options.value_column)
     if id_column and not value_column and len(_year_columns(table)) > 2:

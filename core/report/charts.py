@@ -21,7 +21,8 @@ def number(value: float, digits: int = 3) -> str:
         return "–"
     if not np.isfinite(value) or value == 0:
         return f"{value:g}"
-    return f"{value:,.{int(np.clip(digits - 1 - np.floor(np.log10(abs(float(f'{value:.{digits}g}')))), 0, 12))}f}"
+    magnitude = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    return f"{value:,.{min(max(digits - 1 - magnitude, 0), 12)}f}"
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Axis:
             ).ravel()
         else:
             least, most = (10**low, 10**high) if self.scale == "log" else (low, high)
-            rough = max((most - least) / 6, 1 if self.scale == "year" else 1e-12)
+            rough = max((most - least) / 7.5, 1 if self.scale == "year" else 1e-12)
             step = next(
                 size for size in np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(rough)) if size >= rough
             )

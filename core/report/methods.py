@@ -29,15 +29,14 @@ class Method:
 
 DESCRIPTIONS = {
     "at_site": "A distribution fitted by L-moments to the gauge's own annual maxima, with bootstrap limits.",
-    "index_flood": "The mean flood times the growth curve of a homogeneous region of influence (Hosking and Wallis, "
-    "1997). On reaches the mean comes from a regression on descriptors, adjusted to the gauges "
-    "nearby.",
+    "index_flood": "The mean flood times the growth curve of a homogeneous region of influence (Hosking and "
+    "Wallis, 1997). On reaches the mean comes from a regression on descriptors, adjusted to nearby gauges.",
     "prec_gev": "A GEV fitted to a synthetic series that holds the floods of probabilistic regional envelope "
     "curves (Guse, Hofherr and Merz, 2010).",
-    "mixed_bounded": "The GEV with PREC floods, bending from the inflection point towards an upper bound (Guse, "
-    "Hofherr and Merz, 2010).",
-    "top_kriging": "The mean, L-CV and L-skewness kriged over nested catchments (Skøien, Merz and Blöschl, 2006), "
-    "and tied to the gauges' adopted estimates.",
+    "mixed_bounded": "The GEV with PREC floods, bending from the inflection point towards an upper bound "
+    "(Guse, Hofherr and Merz, 2010).",
+    "top_kriging": "The mean, L-CV and L-skewness are kriged over nested catchments (Skøien, Merz and "
+    "Blöschl, 2006), and tied to the gauges' adopted estimates.",
     "transfer": "The adopted estimate of a gauge on the same river, scaled by a power of the ratio of areas.",
 }
 METHODS = {

@@ -89,10 +89,9 @@ def _mark(series: Series, x: np.ndarray, y: np.ndarray, upper: np.ndarray | None
             f'<path d="{path_of(x, y)}" stroke="{colour}" '
             f'stroke-width="{2 * series.size:.1f}"{DASHES[series.dash]}/>'
         )
-    size = 3.2 * series.size
+    size, half = 3.2 * series.size, f"{4.2 * series.size:.1f}"
     shape = {
-        "diamond": f"m{-1.3 * size:.1f} 0l{1.3 * size:.1f} {1.3 * size:.1f} {1.3 * size:.1f} {-1.3 * size:.1f} "
-        f"{-1.3 * size:.1f} {-1.3 * size:.1f}z",
+        "diamond": f"m-{half} 0l{half} {half} {half} -{half} -{half} -{half}z",
         "ring": f"m{-size:.1f} 0a{size:.1f} {size:.1f} 0 1 1 0 .1z",
     }.get(series.symbol, "h.1")
     known = np.isfinite(x + y)

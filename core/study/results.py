@@ -133,12 +133,16 @@ class Study:
 
     @property
     def first_gauge(self) -> str:
-        """The one to show first: the longest record among those with the most estimates."""
+        """The one to show first: a long record of a large catchment, among those with the most estimates."""
         gauges = self.tables["gauges"].frame
         estimates = (
             gauges["id"].map(self.quantiles["id"][self.quantiles["status"] == OK].value_counts()).fillna(0)
         )
-        return gauges["id"][(1000 * estimates + gauges["n_years"].astype(float)).idxmax()]
+        return gauges["id"][
+            (
+                1e6 * estimates + gauges["n_years"].astype(float) * np.log(2 + gauges["area_km2"].fillna(1))
+            ).idxmax()
+        ]
 
     @property
     def has_rivers(self) -> bool:

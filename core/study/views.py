@@ -160,10 +160,8 @@ class GaugeView:
     def envelope_facts(self) -> str:
         method, prec = self.analysis.region.prec_method, self.prec
         if method is None or prec is None:
-            return (
-                "No envelope curve: "
-                f"{self.analysis.region.failure or self.group.problem or 'it needs 4 members with different areas'}."
-            )
+            reason = self.analysis.region.failure or self.group.problem
+            return f"No envelope curve: {reason or 'it needs 4 members with different areas'}."
         cells, at_site = method.curve_cells(prec), method.at_sites(prec, [self.analysis.site])[0]
         here = f"{number(at_site['q_prec'])} m³/s here" if at_site["status"] == OK else at_site["status"]
         flags = f", flagged {cells['governing_flags']}" if isinstance(cells["governing_flags"], str) else ""

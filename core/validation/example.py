@@ -56,6 +56,7 @@ gauges.csv, annual_maxima.csv   the gauges (EPSG:32626) and their floods in m3/s
 dem.tif, rainfall.tif           heights in m; mean annual rainfall in mm
 land_use.tif                    in the codes of ESA WorldCover
 true_quantiles.csv              the distributions that the floods were drawn from
+italian_basins.csv              real: flows in m3/s, areas in km2, heights and rainfall (map) in m
 """
 
 

@@ -92,7 +92,7 @@ class Study(Algorithm):
         except FloodEnvelopeError as error:
             feedback.pushWarning(str(error))
         if context.project() is not None:
-            remember(context.project(), self.study)
+            remember(context.project(), self.study.path)
             for source, name, style in study_sources(self.study):
                 shown = loaded(context.project(), source)
                 for layer in shown:

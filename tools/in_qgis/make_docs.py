@@ -25,6 +25,7 @@ def settle() -> None:
 
 
 def shoot(widget: Any, name: str, width: int = 1200) -> None:
+    settle()
     iface.messageBar().clearWidgets()
     settle()
     image = widget.grab().toImage()

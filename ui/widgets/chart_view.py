@@ -89,7 +89,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[name-defined]
         self.plot.setRange(xRange=across, yRange=up, padding=0)
 
     def _arrange(self) -> None:
-        if self.legend is not None and self.button is not None:
+        if self.legend is not None and self.button is not None and not self.closed:
             self.legend.arrange(
                 [series for series in self.chart.drawn if series.in_legend], self.palette(), self.width() - 16
             )
@@ -157,7 +157,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[name-defined]
 
     def changeEvent(self, event: Any) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and self.button is not None:
+        if event.type() == QEvent.Type.PaletteChange and self.button is not None and not self.closed:
             self.show_chart(self.chart)
 
     def image(self) -> QImage:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt, QVariant
 from qgis.PyQt.QtGui import (
     QColor,
     QFontMetricsF,
@@ -26,6 +26,21 @@ from .plotting import pg
 DASHES = {"solid": Qt.PenStyle.SolidLine, "dash": Qt.PenStyle.DashLine, "dot": Qt.PenStyle.DotLine}
 SYMBOLS = {"circle": "o", "ring": "o", "square": "s", "diamond": "d"}
 SAMPLE_WIDTH = 22
+
+
+class _Removable:
+    """QGIS may turn "no parent" into its NULL, which pyqtgraph cannot hand back to Qt."""
+
+    def itemChange(self, change: Any, value: Any) -> Any:
+        return None if isinstance(value, QVariant) else super().itemChange(change, value)  # type: ignore[misc]
+
+
+class _Curve(_Removable, pg.PlotCurveItem):  # type: ignore[name-defined]
+    pass
+
+
+class _Points(_Removable, pg.ScatterPlotItem):  # type: ignore[name-defined]
+    pass
 
 
 def colour_of(name: str, palette: QPalette) -> QColor:
@@ -72,8 +87,8 @@ def item_of(series: Series, chart: Chart, palette: QPalette) -> Any:
         band.setPen(pg.mkPen(None))
         return band
     if series.kind == "line":
-        return pg.PlotCurveItem(x, y, pen=_line_pen(series, palette), connect="finite", antialias=True)
-    return pg.ScatterPlotItem(x[known], y[known], antialias=True, **_point_style(series, palette))
+        return _Curve(x, y, pen=_line_pen(series, palette), connect="finite", antialias=True)
+    return _Points(x[known], y[known], antialias=True, **_point_style(series, palette))
 
 
 class ScaledAxis(pg.AxisItem):  # type: ignore[name-defined]
@@ -83,6 +98,7 @@ class ScaledAxis(pg.AxisItem):  # type: ignore[name-defined]
         super().__init__(side)
         self.axis = Axis("")
         self.enableAutoSIPrefix(False)
+        self.setStyle(hideOverlappingLabels=False)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[int, list[float]]]:
         ticks = self.axis.ticks(min(low, high), max(low, high))

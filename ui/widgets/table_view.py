@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -61,19 +62,20 @@ class TableView(QTableWidget):
         self.setHorizontalHeaderLabels(list(shown))
         for column, (_, values) in enumerate(shown.items()):
             to_right = values.dtype.kind in "fiu" or shown is not frame
+            side = (
+                Qt.AlignmentFlag.AlignRight if to_right else Qt.AlignmentFlag.AlignLeft
+            ) | Qt.AlignmentFlag.AlignVCenter
+            self.horizontalHeaderItem(column).setTextAlignment(side)
             for row, value in enumerate(values.tolist()):
                 item = QTableWidgetItem(
                     value
                     if isinstance(value, str)
                     else str(value)
-                    if isinstance(value, int)
+                    if isinstance(value, Integral)
                     else number(value)
                 )
                 item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsUserCheckable)
-                item.setTextAlignment(
-                    (Qt.AlignmentFlag.AlignRight if to_right else Qt.AlignmentFlag.AlignLeft)
-                    | Qt.AlignmentFlag.AlignVCenter
-                )
+                item.setTextAlignment(side)
                 if column == bold:
                     font = item.font()
                     font.setBold(True)

@@ -1,0 +1,336 @@
+"""What holds for each algorithm: it runs on sound input, and ends in a message, never a traceback, on
+awkward input.
+"""
+
+import os
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from qgis import core as qgis
+from shared_data import ROOT, read_csv, shared
+from toolbox import Feedback, algorithm, memory_layer, run
+
+from floodenvelope.core.base.geofiles import read_layer
+from floodenvelope.core.base.table import Table
+from floodenvelope.core.study.results import open_study
+from floodenvelope.processing.appearance import RESOURCES
+from floodenvelope.processing.manual import algorithms_page
+from floodenvelope.processing.provider import algorithm_classes
+from floodenvelope.processing.styles import STYLES
+
+NAMES = [kind().name() for kind in algorithm_classes()]
+
+
+@pytest.fixture(scope="module")
+def inputs(example, example_study, described):
+    """Sound values for each algorithm. Tables are `Table`s."""
+    catchments = read_layer(described)
+    catchments = replace(
+        catchments,
+        frame=catchments.frame.head(12).assign(
+            saar=lambda t: t["rainfall"], farl=0.97, fpext=0.05, bfihost=0.4
+        ),
+    )
+    ids, rng = catchments.frame["id"].tolist(), np.random.default_rng(1)
+    maxima = Table(read_csv(example.maxima).query("id in @ids"))
+    days = pd.date_range("1990-01-01", "2002-12-31").strftime("%Y-%m-%d")
+    series = Table(
+        pd.concat(
+            pd.DataFrame({"id": gauge, "date": days, "value": rng.gamma(0.5, 12, len(days)).round(2) + 0.1})
+            for gauge in ids[:2]
+        )
+    )
+    gauges = replace(
+        example_study.tables["gauges"],
+        frame=example_study.tables["gauges"].frame.head(12)[["id", "area_km2", "geometry"]],
+    )
+    both, groups = (
+        {"GAUGES": catchments, "MAXIMA": maxima},
+        {"MAXIMA": maxima, "GROUPS": Table(pd.DataFrame({"group_id": "g", "id": ids}))},
+    )
+    pooled, rain = (
+        {**both, "DESCRIPTORS": "rainfall,slope"},
+        Table(maxima.frame.assign(value=maxima.frame["value"] ** 0.3 * 20)),
+    )
+    return {
+        "study": pooled,
+        "example": {},
+        "importrecords": {"FILES": [example.maxima], "GAUGES": gauges},
+        "screenrecords": {"MAXIMA": maxima},
+        "atsite": {"MAXIMA": maxima},
+        "flowdirections": {"DEM": example.dem, "RIVERS": example_study.tables["rivers"]},
+        "catchments": {"DEM": example.dem, "GAUGES": gauges},
+        "descriptors": {"CATCHMENTS": catchments, "RASTERS": [str(example.rainfall)]},
+        "rainfallindices": {"RAINFALL": series, "STATIONS": gauges},
+        "descriptorsets": pooled,
+        "poolinggroups": pooled,
+        "homogeneity": groups,
+        "indexflood": {**pooled, **groups},
+        "comparemethods": {**pooled, "SIMULATIONS": 2},
+        "correlation": both,
+        "prec": {**both, **groups},
+        "precensemble": pooled,
+        "multivariateenvelope": pooled,
+        "empiricalenvelope": {**both, "CURVE": "fitted"},
+        "mixedbounded": {**both, "PREC": Table(example_study.tables["prec_sites"].frame.query("id in @ids"))},
+        "riverquantiles": {"STUDY": example_study.folder},
+        "exportflows": {"REACHES": example_study.tables["rivers"], "POINTS": gauges, "FORMAT": "tuflow"},
+        "historical": {
+            "MAXIMA": Table(maxima.frame[maxima.frame["id"].isin(ids[:2])]),
+            "HISTORICAL": Table(pd.DataFrame({"id": ids[:2], "year": 1900, "value": 900.0})),
+            "THRESHOLDS": Table(
+                pd.DataFrame({"id": ids[:2], "first_year": 1850, "last_year": 1940, "threshold": 800.0})
+            ),
+        },
+        "regionalextremes": {
+            **both,
+            "METHOD": "ml",
+            "EXTREMES": Table(pd.DataFrame({"id": ids[:2], "value": 900.0, "years": 50})),
+        },
+        "peaksoverthreshold": {"SERIES": series},
+        "tcev": {**pooled, **groups, "BOOTSTRAP": 5, "LEVEL": 3},
+        "regionalshape": groups,
+        "ukmethod": both,
+        "gradex": {**both, "RAINFALL": rain, "PEAK_RATIO": 1.5},
+        "temez": {"GAUGES": catchments, "RAINFALL": rain, "P0": 20, "HOURLY_RATIO": "9"},
+        "qdf": {"SERIES": series},
+        "idf": {"SERIES": series},
+        "seasonal": {"SERIES": series},
+        "quantileregression": pooled,
+        "regionalformula": {
+            "GAUGES": catchments,
+            "FORMULA": "area_km2^0.8 * rainfall / 1000",
+            "GROWTH": "10: 1.5; 100: 2.4",
+        },
+        "allowance": {"FLOODS": example_study.tables["rivers"], "FACTORS": "1.2"},
+    }
+
+
+def as_layers(values, change=lambda table: table, only=None):
+    layers = {
+        key: memory_layer(change(value) if only in (None, key) else value, key)
+        for key, value in values.items()
+        if isinstance(value, Table)
+    }
+    return {
+        **values,
+        **layers,
+        **({"FILES": [str(path) for path in values["FILES"]]} if "FILES" in values else {}),
+    }
+
+
+def check(name, values):
+    """Either a message of ours, or results in which every row has a status and no failed row a flood."""
+    try:
+        done = run(name, **values)
+    except qgis.QgsProcessingException as error:
+        assert "Traceback" not in str(error) and len(str(error)) > 20, str(error)
+        return None
+    if isinstance(algorithm(name).parameterDefinition("OUTPUT"), qgis.QgsProcessingParameterFeatureSink):
+        table = done.table
+        assert table["status"].notna().all()
+        if "q_100" in table:
+            assert not (table["q_100"] <= 0).any() and table["q_100"][table["status"] != "ok"].isna().all()
+    return done
+
+
+def with_nulls(table):
+    rng = np.random.default_rng(2)
+    return replace(table, frame=table.frame.mask(rng.random(table.frame.shape) < 0.06))
+
+
+def one_gauge(table):
+    return replace(
+        table,
+        frame=table.frame[table.frame["id"] == table.frame["id"].iloc[0]]
+        if "id" in table.frame
+        else table.frame.head(1),
+    )
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_sound_input_gives_styled_results_and_there_is_help(inputs, name):
+    done, tool = check(name, as_layers(inputs[name])), algorithm(name)
+    assert (
+        set(done.places) >= {"OUTPUT"}
+        and not tool.icon().isNull()
+        and tool.SOURCE
+        and tool.EXAMPLE
+        and tool.group()
+    )
+    if isinstance(tool.parameterDefinition("OUTPUT"), qgis.QgsProcessingParameterFeatureSink):
+        assert (done.table["status"] == "ok").mean() > 0.15
+    for parameter in tool.PARAMETERS:
+        if parameter.style:
+            STYLES[parameter.style](done.layer(parameter.name))
+            assert done.layer(parameter.name).renderer() is not None
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "change",
+    [lambda table: replace(table, frame=table.frame.head(0)), with_nulls, one_gauge],
+    ids=["empty", "nulls", "one gauge"],
+)
+def test_awkward_layers(inputs, name, change):
+    keys = [key for key, value in inputs[name].items() if isinstance(value, Table)]
+    for only in [*keys, None] if len(keys) > 1 else keys:
+        check(name, as_layers(inputs[name], change, only))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_selection_and_a_filter_give_what_their_rows_give(inputs, name):
+    key = next((key for key, value in inputs[name].items() if isinstance(value, Table)), None)
+    if key is None:
+        assert name in ("example", "riverquantiles")
+        return
+    values, count = as_layers(inputs[name]), len(inputs[name][key].frame) * 5 // 6
+    layer = qgis.QgsProject.instance().addMapLayer(values[key])
+    layer.selectByIds(list(range(1, count + 1)))
+    runs = [check(name, {**values, key: qgis.QgsProcessingFeatureSourceDefinition(layer.id(), True)})]
+    layer.setSubsetString(f"$id <= {count}")
+    runs += [
+        check(name, values),
+        check(
+            name, as_layers(inputs[name], lambda table: replace(table, frame=table.frame.head(count)), key)
+        ),
+    ]
+    qgis.QgsProject.instance().clear()
+    assert None not in runs
+    if isinstance(algorithm(name).parameterDefinition("OUTPUT"), qgis.QgsProcessingParameterFeatureSink):
+        # QGIS gives a selection in no fixed order.
+        selected, filtered, plain = (
+            done.table.sort_values(done.table.columns[0], kind="stable", ignore_index=True) for done in runs
+        )
+        pd.testing.assert_frame_equal(selected, plain)
+        pd.testing.assert_frame_equal(filtered, plain)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_cancelling_leaves_the_earlier_output(inputs, name, tmp_path):
+    class Impatient(Feedback):
+        asked = 0
+
+        def isCanceled(self):
+            self.asked += 1
+            return self.asked > 1
+
+    is_folder = isinstance(
+        algorithm(name).parameterDefinition("OUTPUT"), qgis.QgsProcessingParameterFolderDestination
+    )
+    earlier = tmp_path / ("earlier.tif" if name == "flowdirections" else "earlier.csv")
+    earlier.write_text("earlier")
+    assert (
+        run(name, Impatient(), **as_layers(inputs[name]), OUTPUT=tmp_path if is_folder else earlier).places
+        == {}
+    )
+    assert os.listdir(tmp_path) == [earlier.name] and earlier.read_text() == "earlier"
+
+
+def test_the_shipped_model_agrees_with_the_study(example, tmp_path):
+    model = qgis.QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(RESOURCES / "models" / "flood_study.model3"))
+    read_csv(example.gauges).assign(
+        area_km2=lambda t: t["area_km2"] * np.where(t.index == 5, 1.5, 1.03)
+    ).to_csv(tmp_path / "gauges.csv", index=False)
+    given = {
+        "GAUGES": tmp_path / "gauges.csv",
+        "MAXIMA": example.maxima,
+        "DEM": example.dem,
+        "RASTERS": [str(example.rainfall)],
+        "DESCRIPTORS": "rainfall,elev,slope",
+    }
+    chained, study = (
+        run(model, **given),
+        open_study(run("study", **given, RIVER_FLOODS=False, OUTPUT=tmp_path / "study").places["OUTPUT"]),
+    )
+    for method, step in (("at_site", "at"), ("index_flood", "index"), ("mixed_bounded", "mixed")):
+        ours = chained[next(name for name in chained.places if name.lower().startswith(step))].set_index("id")
+        theirs = study.design_floods(method).set_index("id")
+        np.testing.assert_allclose(
+            ours.loc[theirs.index, ["q_100", "q_10000", "q_100_hi"]],
+            theirs[["q_100", "q_10000", "q_100_hi"]],
+            rtol=1e-6,
+        )
+
+
+def test_qgis_process_lists_and_runs_them(example, tmp_path):
+    tool = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    plugins = tmp_path / "profiles" / "default" / "python" / "plugins"
+    plugins.mkdir(parents=True)
+    (plugins / "any_name").symlink_to(ROOT)
+    environment = {
+        **os.environ,
+        "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path),
+        "HOME": str(tmp_path),
+        "QGIS_PLUGINPATH": str(plugins),
+        "PATH": "/usr/bin:/bin",
+    }
+
+    def call(*arguments):
+        return subprocess.run(
+            [tool, *arguments], env=environment, cwd=tmp_path, capture_output=True, text=True
+        ).stdout
+
+    call("plugins", "enable", "any_name")
+    listed = call("list")
+    assert all(f"floodenvelope:{name}" in listed for name in NAMES)
+    call(
+        "run",
+        "floodenvelope:atsite",
+        f"--MAXIMA={example.maxima}",
+        "--DISTRIBUTIONS=gev,gum",
+        "--RETURN_PERIODS=10,100",
+        "--OUTPUT=floods.csv",
+    )
+    assert read_csv(tmp_path / "floods.csv")["q_100"].count() == 120
+    call(
+        "run",
+        "floodenvelope:study",
+        f"--GAUGES={example.gauges}",
+        f"--MAXIMA={example.maxima}",
+        "--DESCRIPTORS=x,y",
+        "--OUTPUT=study",
+    )
+    assert {"study.gpkg", "report.html", "study.qgz"} <= set(os.listdir(tmp_path / "study"))
+
+
+def test_the_national_methods_run_on_real_data():
+    ardeche, gb, rain = (
+        shared("data/ardeche"),
+        shared("data/gb-nrfa"),
+        shared("data/trentino-rain/daily_rainfall_mm.csv"),
+    )
+    daily, maxima = shared("data/agency-files/grdc/6935050_Q_Day.Cmd.txt"), ardeche / "annual_maxima.csv"
+    french = {"GAUGES": ardeche / "areas.csv", "MAXIMA": maxima}
+    british = {"GAUGES": gb / "gauges.csv", "MAXIMA": gb / "annual_maxima.csv"}
+    history = {
+        "HISTORICAL": ardeche / "historical_floods.csv",
+        "THRESHOLDS": ardeche / "perception_thresholds.csv",
+    }
+    cases = {
+        "historical": {"MAXIMA": maxima, **history, "METHOD": "bayes"},
+        "regionalextremes": {**french, "EXTREMES": ardeche / "ungauged_extremes.csv"},
+        "tcev": {"MAXIMA": maxima},
+        "regionalshape": {"MAXIMA": maxima},
+        "gradex": {**french, "GRADEX": 40, "PEAK_RATIO": 1.6, "METHOD": "agregee"},
+        "peaksoverthreshold": {"SERIES": daily},
+        "qdf": {"SERIES": daily},
+        "seasonal": {"SERIES": daily},
+        "idf": {"SERIES": rain},
+        "ukmethod": {**british, "AS_UNGAUGED": True},
+        "quantileregression": {**british, "DESCRIPTORS": "saar,bfihost,farl,urbext"},
+    }
+    for name, values in cases.items():
+        table = run(name, **values).table.query("status != 'no annual maxima'")
+        assert table.eval("0 < q_100_lo < q_100 < q_100_hi").mean() > 0.85, name
+        if name in ("historical", "regionalextremes", "tcev", "regionalshape", "gradex"):
+            assert 4000 < table.set_index("id")["q_100"]["SaintMartin"] < 9000, name
+
+
+def test_the_manuals_page_of_algorithms_is_current():
+    assert (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8") == algorithms_page(), "run make docs"

@@ -1,0 +1,220 @@
+"""The ZIP and the wheel, installed as a user installs them."""
+
+import ast
+import configparser
+import json
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import zipfile
+from importlib.util import find_spec
+
+import pytest
+from shared_data import ROOT
+
+import floodenvelope
+
+needs_qgis = pytest.mark.skipif(
+    not (shutil.which("qgis") and find_spec("qgis")), reason="QGIS is not installed"
+)
+INSTALL = """
+import json, os, sys, time
+from pathlib import Path
+from qgis import utils
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QApplication
+import pyplugin_installer
+
+archive, report, beside = sys.argv[1:]
+sys.path.append(beside)
+for name in ("rasterio", "pyogrio", "pyqtgraph", "lmoments3", "matplotlib", "geopandas"):
+    sys.modules[name] = None
+pyplugin_installer.instance().installFromZipFile(archive)
+folder = Path(sys.modules["floodenvelope"].__file__).parent
+before = {path: path.stat().st_mtime for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"}
+for path in [folder, *folder.rglob("*")]:
+    path.chmod(0o555)
+plugin = utils.plugins["floodenvelope"].interface
+plugin.actions["Load example"].trigger()
+end = time.time() + 300
+while plugin.session.view is None and time.time() < end:
+    QApplication.processEvents()
+    time.sleep(0.01)
+drawn = {}
+for name, page in plugin.dock.pages.items():
+    plugin.dock.tabs.setCurrentWidget(page)
+    QApplication.processEvents()
+    image = page.chart.image()
+    drawn[name] = len({image.pixel(x, y) for x in range(0, image.width(), 5) for y in range(0, image.height(), 5)})
+found = {
+    "drawn": drawn,
+    "algorithms": len(QgsApplication.processingRegistry().providerById("floodenvelope").algorithms()),
+    "plots": sys.modules["floodenvelope.ui.widgets.plotting"].pg.__name__,
+    "binding": sys.modules["floodenvelope.ui.widgets.plotting"].pg.Qt.QT_LIB,
+    "untouched": before == {path: path.stat().st_mtime for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"},
+}
+for path in [folder, *folder.rglob("*")]:
+    path.chmod(0o755)
+Path(report).write_text(json.dumps(found))
+"""
+
+
+def call(*command, **how):
+    done = subprocess.run([*map(str, command)], capture_output=True, text=True, **how)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    return runpy.run_path(str(ROOT / "tools" / "build_zip.py"))["build"](tmp_path_factory.mktemp("zip"))
+
+
+def test_the_zip_meets_the_plugin_repositorys_rules(archive, tmp_path):
+    with zipfile.ZipFile(archive) as files:
+        names, about = files.namelist(), configparser.ConfigParser()
+        about.read_string(files.read("floodenvelope/metadata.txt").decode())
+        files.extractall(tmp_path)
+    assert archive.stat().st_size < 25e6 and {
+        "floodenvelope/LICENSE",
+        "floodenvelope/__init__.py",
+        f"floodenvelope/{about['general']['icon']}",
+    } <= set(names)
+    assert all(
+        re.fullmatch(r"floodenvelope/([\w-]+/)*(LICENSE|[\w-]+\.(py|txt|md|csv|html|svg|png|model3))", name)
+        for name in names
+    )
+    assert not any(
+        part in name for name in names for part in ("/console/", "/examples/_", "/tests/", "/multiprocess/")
+    )
+    required = [
+        "name",
+        "qgisMinimumVersion",
+        "description",
+        "about",
+        "version",
+        "author",
+        "email",
+        "repository",
+        "tracker",
+        "homepage",
+    ]
+    assert (
+        all(about["general"][key] for key in required)
+        and about["general"]["version"] == floodenvelope.__version__
+    )
+    scan = subprocess.run(
+        [sys.executable, "-m", "bandit", "-q", "-r", "-f", "json", str(tmp_path)],
+        capture_output=True,
+        text=True,
+    )
+    findings = json.loads(scan.stdout)["results"]
+    assert [
+        (one["filename"], one["test_id"])
+        for one in findings
+        if "/vendor/" not in one["filename"] or one["issue_severity"] != "LOW"
+    ] == []
+
+
+@needs_qgis
+def test_the_plugin_manager_installs_it_in_a_clean_profile_with_pyqt6_beside(archive, tmp_path):
+    call(sys.executable, "-m", "pip", "install", "--quiet", "--target", tmp_path / "beside", "PyQt6")
+    (tmp_path / "install.py").write_text(INSTALL)
+    launch = runpy.run_path(str(ROOT / "tools" / "desktop.py"))["launch"]
+    assert (
+        launch(
+            [*map(str, (tmp_path / "install.py", archive, tmp_path / "found.json", tmp_path / "beside"))],
+            tmp_path / "Renée's profiles",
+            with_plugin=False,
+        )
+        == 0
+    )
+    found = json.loads((tmp_path / "found.json").read_text())
+    assert min(found["drawn"].values()) > 20 and found["algorithms"] > 30 and found["untouched"]
+    assert (found["plots"], found["binding"]) == ("floodenvelope.vendor.pyqtgraph", "PyQt5")
+
+
+@needs_qgis
+def test_a_missing_package_gives_its_install_command(tmp_path):
+    script = (
+        "import sys; sys.modules['pandas'] = None; import floodenvelope; from qgis.core import "
+        "QgsApplication\n"
+        "app = QgsApplication([], False); app.messageLog().messageReceived.connect(lambda text, *_: "
+        "print(text, flush=True))\n"
+        "plugin = floodenvelope.classFactory(None); plugin.initGui(); plugin.unload()"
+    )
+    assert re.search(r"install (python3-)?pandas", call(sys.executable, "-c", script, cwd=tmp_path))
+
+
+def test_the_wheel_and_a_git_url_give_a_working_demo_without_qgis(tmp_path):
+    copy, tools = tmp_path / "source", tmp_path / "env" / "bin"
+    shutil.copytree(
+        ROOT, copy, ignore=shutil.ignore_patterns(".*", "out", "dist", "build", "*.egg-info", "__pycache__")
+    )
+    for command in (
+        ["init", "-q"],
+        ["add", "."],
+        ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-qm", "test"],
+    ):
+        call("git", *command, cwd=copy)
+    call(sys.executable, "-m", "venv", tmp_path / "env")
+    call(tools / "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, copy)
+    for source in (next(tmp_path.glob("*.whl")), f"git+{copy.as_uri()}"):
+        call(tools / "pip", "install", source)
+        assert "Report:" in call(tools / "floodenvelope", "demo", "--output", "démo 1", cwd=tmp_path)
+        call(
+            tools / "python",
+            "-c",
+            "import floodenvelope.core.national.regression, floodenvelope.core.study.exports",
+            cwd=tmp_path,
+        )
+        call(tools / "pip", "uninstall", "-y", "floodenvelope")
+
+
+def test_the_manuals_python_example_runs(tmp_path):
+    example = re.search(
+        r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(encoding="utf-8"), re.S
+    )[1]
+    assert (
+        "q_100" in call(sys.executable, "-c", example, cwd=tmp_path) and (tmp_path / "floods.xlsx").exists()
+    )
+
+
+@needs_qgis
+def test_no_enum_is_unscoped_and_no_call_is_one_that_qt6_removed():
+    """QGIS 4 cannot be run here, so the source is read against the classes of this QGIS."""
+    import qgis.core
+    import qgis.gui
+    from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+    classes = {
+        name: kind
+        for module in (qgis.core, qgis.gui, QtCore, QtGui, QtWidgets)
+        for name, kind in vars(module).items()
+        if name.startswith("Q")
+    }
+    removed, faults = (
+        {
+            "exec_",
+            "print_",
+            "globalPos_",
+            "setMargin",
+            "toTime_t",
+            "QRegExp",
+            "QDesktopWidget",
+            "desktop",
+            "delta",
+        },
+        [],
+    )
+    for path in [ROOT / "plugin.py", *ROOT.glob("processing/**/*.py"), *ROOT.glob("ui/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("PyQt"):
+                faults.append(f"{path.name}: {node.module}")
+            if isinstance(node, ast.Attribute):
+                member = getattr(classes.get(ast.unparse(node.value).removeprefix("qgis.")), node.attr, None)
+                if node.attr in removed or (isinstance(member, int) and type(member) is not int):
+                    faults.append(f"{path.name}: {ast.unparse(node)}")
+    assert faults == []

@@ -1,0 +1,105 @@
+"""A person's mouse and keyboard on the real QGIS window."""
+
+import numpy as np
+from qgis import utils
+from qgis.core import QgsApplication, QgsCoordinateTransform, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtWidgets import QApplication
+
+from floodenvelope.core.base import shapes
+from floodenvelope.processing.layers import qgis_crs
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, qtbot):
+        self.bot, self.canvas = qtbot, utils.iface.mapCanvas()
+
+    @property
+    def plugin(self):
+        return utils.plugins["floodenvelope"].interface
+
+    @property
+    def session(self):
+        return self.plugin.session
+
+    @property
+    def dock(self):
+        return self.plugin.dock
+
+    def wait(self, pause=60):
+        for _ in range(2):
+            self.bot.wait(pause)
+            self.bot.waitUntil(
+                lambda: not QgsApplication.taskManager().countActiveTasks() and not self.session.is_busy,
+                timeout=180_000,
+            )
+
+    def click(self, widget, place=None, modifier=PLAIN, wait=True):
+        self.bot.mouseClick(widget, LEFT, modifier, place or widget.rect().center())
+        if wait:
+            self.wait()
+
+    def press(self, action, wait=True):
+        self.click(self.plugin.toolbar.widgetForAction(self.plugin.actions[action]), wait=wait)
+
+    def click_map(self, x, y, **how):
+        moved = QgsCoordinateTransform(
+            qgis_crs(self.session.study.tables["gauges"].crs),
+            self.canvas.mapSettings().destinationCrs(),
+            QgsProject.instance(),
+        )
+        pixel = self.canvas.getCoordinateTransform().transform(moved.transform(QgsPointXY(x, y)))
+        self.click(self.canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y())), **how)
+
+    def click_gauge(self, gauge, **how):
+        self.click_map(
+            *shapes.point_xy(self.session.study.tables["gauges"].frame.set_index("id")["geometry"][gauge]),
+            **how,
+        )
+
+    def hover(self, widget, place):
+        QApplication.sendEvent(
+            widget,
+            QMouseEvent(
+                QEvent.Type.MouseMove, QPointF(place), Qt.MouseButton.NoButton, Qt.MouseButton.NoButton, PLAIN
+            ),
+        )
+
+    def page(self, name):
+        tabs, page = self.dock.tabs, self.dock.pages[name]
+        self.click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.indexOf(page)).center())
+        return page
+
+    def tick(self, table, row):
+        table.scrollToItem(table.item(row, 0))
+        cell = table.visualItemRect(table.item(row, 0))
+        self.click(table.viewport(), QPoint(cell.left() + 10, cell.center().y()))
+
+    def type_into(self, box, text):
+        box.selectAll()
+        self.bot.keyClicks(box, text)
+        self.bot.keyClick(box, Qt.Key.Key_Return)
+        self.wait()
+
+    def floods(self):
+        return self.page("Frequency").table.frame.set_index("return_period")
+
+    def shows(self, study, gauge):
+        stored = study.quantiles[study.quantiles["id"] == gauge].set_index("method")
+        floods = self.floods()
+        for method in stored.index:
+            np.testing.assert_allclose(
+                [floods[f"{method}{end}"][100] for end in ("", "_lo", "_hi")],
+                stored.loc[method, ["q_100", "q_100_lo", "q_100_hi"]].astype(float),
+                rtol=1e-9,
+            )
+        return self.session.gauge == gauge
+
+    def lit(self, band):
+        return self.plugin.map.bands[band].numberOfVertices()
+
+    def messages(self):
+        return " ".join(item.text() for item in utils.iface.messageBar().items())

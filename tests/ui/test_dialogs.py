@@ -1,0 +1,118 @@
+import pytest
+from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QTextBrowser
+from toolbox import run
+
+from floodenvelope.core.study.results import open_study
+from floodenvelope.processing.provider import algorithm_classes
+
+
+@pytest.fixture
+def loaded(user, example):
+    for path in (example.maxima, example.gauges):
+        QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), path.stem))
+    for path in (example.rainfall, example.land_use, example.dem):
+        QgsProject.instance().addMapLayer(QgsRasterLayer(str(path), path.stem))
+    return user
+
+
+def dialog_of(user, action):
+    user.plugin.actions[action].trigger()
+    user.wait(300)
+    return user.plugin.dialogs[-1]
+
+
+def test_the_study_dialog_guesses_says_what_is_wrong_and_runs(loaded, example, tmp_path):
+    dialog = dialog_of(loaded, "Flood study")
+    assert [
+        picker.box.currentText() for picker in (dialog.gauges, dialog.maxima, dialog.dem, dialog.land_use)
+    ] == ["gauges", "annual_maxima", "dem", "land_use"]
+    assert dialog.rasters.checkedItems() == ["rainfall"] and dialog.columns["value"].currentText() == "value"
+    dialog.folder.setFilePath(str(tmp_path / "new study"))
+    dialog.maxima.set_file(str(example.gauges))
+    loaded.wait(300)
+    assert "gauges.csv has no column" in dialog.verdict.text() and not dialog.run.isEnabled()
+    dialog.maxima.set_file(str(example.maxima))
+    loaded.wait(300)
+    assert "60 gauges" in dialog.verdict.text()
+    loaded.click(dialog.run)
+    assert (
+        loaded.shows(open_study(tmp_path / "new study"), loaded.session.gauge)
+        and (tmp_path / "new study" / "study.qgz").exists()
+    )
+
+
+def test_the_envelope_dialog_follows_the_selection(loaded, example):
+    dialog = dialog_of(loaded, "Envelope curve")
+    assert dialog.shown.table["t_prec"][0] == pytest.approx(
+        run("prec", GAUGES=example.gauges, MAXIMA=example.maxima).table["t_prec"][0]
+    )
+    QgsProject.instance().mapLayersByName("gauges")[0].selectByIds(list(range(1, 11)))
+    dialog.selected.click()
+    loaded.wait(300)
+    loaded.click(dialog.add)
+    assert QgsProject.instance().mapLayersByName("Envelope curve")[0].featureCount() == 10
+
+
+def test_the_mixed_dialog_follows_the_bound(loaded):
+    dialog = dialog_of(loaded, "Mixed bounded distribution")
+    loaded.bot.keyClicks(dialog.gauge, "0103")
+    loaded.wait(300)
+    far = dialog.shown.table["mixed_bounded"].iloc[-1]
+    loaded.bot.keyClicks(dialog.bound.curve, "A mul")
+    loaded.wait(300)
+    assert dialog.shown.table["mixed_bounded"].iloc[-1] < far and dialog.gauge.count() == 60
+
+
+def test_the_multivariate_dialog_gives_the_papers_envelope(user, example):
+    QgsProject.instance().addMapLayer(
+        QgsVectorLayer(str(example.gauges.with_name("italian_basins.csv")), "basins")
+    )
+    dialog = dialog_of(user, "Multivariate envelope")
+    dialog.descriptors.setCheckedItems(["impermeable_area_km2", "map"])
+    user.type_into(dialog.n_eff, "593")
+    user.wait(300)
+    assert (
+        "Efficiency 0.913" in dialog.summary.text()
+        and "T = 1,186" in dialog.summary.text()
+        and len(dialog.shown.charts) == 2
+    )
+
+
+@pytest.mark.parametrize("action", ["Envelope curve", "Mixed bounded distribution", "Multivariate envelope"])
+def test_with_no_layers_a_dialog_asks_for_them(user, action):
+    assert dialog_of(user, action).summary.text() == "Choose the gauges."
+
+
+def test_help_shows_the_tutorial(user):
+    assert "Load example" in dialog_of(user, "Help").findChild(QTextBrowser).toPlainText()
+
+
+def test_every_toolbox_dialog_opens_and_gives_back_its_choices(loaded):
+    import processing
+
+    for kind in algorithm_classes():
+        tool = QgsApplication.processingRegistry().createAlgorithmById(f"floodenvelope:{kind().name()}")
+        dialog = processing.createAlgorithmDialog(tool)
+        for definition in (one for one in tool.parameterDefinitions() if one.type() == "enum"):
+            assert (
+                dialog.mainWidget().wrappers[definition.name()].parameterValue() == definition.defaultValue()
+            ), (tool.name(), definition.name())
+        dialog.close()
+
+
+def test_a_study_from_the_toolbox_appears_as_styled_layers_and_can_be_inspected(user, example, tmp_path):
+    import processing
+
+    given = {
+        "GAUGES": str(example.gauges),
+        "MAXIMA": str(example.maxima),
+        "DEM": str(example.dem),
+        "OUTPUT": str(tmp_path),
+    }
+    processing.runAndLoadResults("floodenvelope:study", given)
+    assert QgsProject.instance().mapLayersByName("River floods")[0].renderer().type() == "RuleRenderer"
+    user.press("Inspect")
+    user.canvas.zoomToFullExtent()
+    user.click_gauge("0101")
+    assert user.shows(open_study(tmp_path), "0101")

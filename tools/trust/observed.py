@@ -1,0 +1,107 @@
+"""Experiments on real records."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from floodenvelope.core.base.progress import Progress
+from floodenvelope.core.descriptors.rainfall import rainfall_indices
+from floodenvelope.core.descriptors.surfaces import at_stations
+from floodenvelope.core.pooling.network import Network
+from floodenvelope.core.pooling.schemes import Scheme
+from floodenvelope.core.records.importer import import_records, read_gauges
+from floodenvelope.core.records.maxima import Records, read_records
+from floodenvelope.core.records.options import ReadOptions
+from floodenvelope.core.report.methods import METHODS
+from floodenvelope.core.study.regional import regional_analysis
+from floodenvelope.core.study.run import run_study
+from floodenvelope.core.study.settings import Inputs, Settings
+from floodenvelope.core.validation.compare import compare_methods
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+BRITAIN, SPLIT = DATA / "gb-nrfa", 1995
+DESCRIPTORS = ["saar", "rmed_1d", "altbar_m", "dpsbar", "bfihost", "farl", "fpext", "urbext"]
+
+
+def later_exceedances() -> Iterator[pd.DataFrame]:
+    """The ranges come from drawing the later years anew, whole, since one storm floods many gauges."""
+    whole = Network.join(read_gauges(BRITAIN / "gauges.csv"), read_records(BRITAIN / "annual_maxima.csv"))
+    early = whole.with_records(Records.from_frame(whole.records.frame.query(f"year < {SPLIT}")))
+    region, _ = regional_analysis(
+        early, DESCRIPTORS, Settings(periods=(100, 1000), member_years=20), Progress()
+    )
+    later, counts = whole.values[:, whole.records.years >= SPLIT], {}
+    for site in np.flatnonzero(region.eligible):
+        analysis, known = region.analyse(early.ids[site]), ~np.isnan(later[site])
+        if all(row["status"] == "ok" for row in analysis.rows.values()):
+            precs = analysis.precs[analysis.precs["status"] == "ok"]
+            found = {
+                "The PRECs, at their own T": (
+                    (later[site] > precs["q_prec"].to_numpy()[:, None]).mean(axis=0),
+                    known * (1 / precs["t_prec"]).mean(),
+                )
+            }
+            for period in (100, 1000):
+                found.update(
+                    {
+                        f"Q{period}, {METHODS[method].label}": (
+                            later[site] > row[f"q_{period}"],
+                            known / period,
+                        )
+                        for method, row in analysis.rows.items()
+                    }
+                )
+            for name, pair in found.items():
+                counts[name] = [*counts.get(name, []), pair]  # type: ignore[has-type]
+    drawn, rows = np.random.default_rng(1).integers(later.shape[1], size=(2000, later.shape[1])), []
+    for name, pairs in counts.items():
+        seen, expected = np.sum(pairs, axis=0)
+        low, high = np.percentile(seen[drawn].sum(axis=1) / expected[drawn].sum(axis=1), [5, 95])
+        rows.append(
+            {
+                f"At {len(pairs)} gauges": name,
+                "Expected": f"{expected.sum():.0f}",
+                "Counted": f"{seen.sum():.0f}",
+                "Ratio (90 % range)": f"{seen.sum() / expected.sum():.1f} ({low:.1f} to {high:.1f})",
+            }
+        )
+    yield pd.DataFrame(rows)
+
+
+def rainfall_comparison() -> Iterator[pd.DataFrame]:
+    folder, options, columns = DATA / "trentino-rain", ReadOptions(year_start=1, kind="rainfall"), {}
+    rain = rainfall_indices(
+        import_records(folder / "daily_rainfall_mm.csv", options).series, options, Progress()
+    )
+    stations = read_gauges(at_stations(rain.stations, read_gauges(folder / "stations.csv")))
+    for label, maxima in (("1 day", rain.one_day), ("5 days", rain.five_day)):
+        network = Network.join(stations, Records.from_frame(maxima))
+        table = compare_methods(
+            network,
+            network.descriptors(["map", "warm_cold_ratio", "dry_days"], Progress()),
+            Scheme(),
+            Progress(),
+            (10, 100),
+            200,
+        )
+        for period, rows in (
+            table.fillna({"attributes": ""}).set_index(["method", "attributes"]).groupby("return_period")
+        ):
+            columns[f"{label}, {period:.0f} years"] = rows["growth_bias"].map("{:+.1f}, ".format) + rows[
+                "growth_rmse"
+            ].map("{:.1f}".format)
+    yield pd.DataFrame(columns).reset_index().replace({"descriptors": "climatological"})
+
+
+def river_methods() -> Iterator[pd.DataFrame]:
+    names = ("gauges.csv", "annual_maxima.csv", "dem_50m_north_england.tif", "landcover_1km_gb.tif")
+    with tempfile.TemporaryDirectory() as folder:
+        study = run_study(
+            Inputs(*(BRITAIN / name for name in names), rasters=[BRITAIN / "rainfall_annual_5km_uk.tif"]),
+            folder,
+        )  # type: ignore[misc, arg-type]
+    table = study.tables["river_validation"].frame.query("return_period == 100").round(1)
+    yield table[["method", "n_gauges", "median_error", "bias", "within_limits", "within_limits_allowing"]]

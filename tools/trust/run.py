@@ -1,0 +1,24 @@
+"""Reruns the experiments of docs/trust.md, or those that are named, and prints their tables."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent))
+import observed
+import simulated
+
+PARTS = {
+    "limits": simulated.coverage_of_limits,
+    "regions": simulated.methods_in_known_regions,
+    "split": observed.later_exceedances,
+    "rainfall": observed.rainfall_comparison,
+    "rivers": observed.river_methods,
+}
+
+for name in sys.argv[1:] or PARTS:
+    if name in ("limits", "regions") or observed.DATA.exists():
+        for table in PARTS[name]():
+            rows = [list(table), ["---"] * table.shape[1], *table.astype(str).to_numpy().tolist()]
+            print(f"\n{name}\n\n" + "\n".join(f"| {' | '.join(row)} |" for row in rows), flush=True)
+    else:
+        print(f"\n{name}: skipped, since it needs the data in ../shared")
