@@ -24,7 +24,7 @@ from .core.study.settings import Inputs, Settings
 
 LISTED_GAUGES = 12
 # Flag, type and help. Each sets the field of the same name, and has that field's default.
-INPUTS = [
+INPUTS: list[tuple[str, Any, str]] = [
     ("dem", str, "heights in m; without it, areas and centroids come from the gauge table"),
     ("land-use", str, "a raster of classes, or polygons"),
     ("land-use-classes", str, "corine, worldcover, nlcd, uklcm, or a table of code and name"),
@@ -35,7 +35,7 @@ INPUTS = [
     ("catchments", str, "your own polygons, with the gauges' ids"),
     ("rivers", str, "lines to burn into the DEM"),
 ]
-SETTINGS = [
+SETTINGS: list[tuple[str, Any, str]] = [
     ("descriptors", split_list, "columns to pool on, such as a,b,c"),
     ("seed", int, "of the simulations (1)"),
     ("return-periods", str, "such as 10,100,1000"),
@@ -52,7 +52,7 @@ SETTINGS = [
     ("bootstrap", int, "samples for the limits of the PREC-based curves (none)"),
     ("crs", str, "of coordinates that state none, such as EPSG:27700"),
 ]
-BOUND = [
+BOUND: list[tuple[str, Any, str]] = [
     ("bound-curve", str, "gaume, francou_rodier, fitted, custom or column (gaume)"),
     ("bound-coefficient", float, "c of your own Q / A = c A^b"),
     ("bound-slope", float, "b of your own Q / A = c A^b"),
@@ -60,7 +60,7 @@ BOUND = [
     ("bound-factor", float, "multiplies the bound (1)"),
     ("bound-column", str, "the gauges' column of upper bounds"),
 ]
-READING = [
+READING: list[tuple[str, Any, str]] = [
     ("year-start", int, "first month of the hydrological year (10)"),
     ("completeness", float, "share of a year that a series must cover (0.9)"),
     ("peak-factor", str, "from daily means to peaks: a number, or fuller"),
@@ -122,7 +122,7 @@ def build_parser() -> argparse.ArgumentParser:
                 type=kind,
                 help=text,
                 metavar=kind.__name__.upper() if kind in (int, float) else "TEXT",
-            )  # type: ignore[attr-defined, arg-type]
+            )
     demo = commands.add_parser("demo", help="generate the synthetic example and run the study on it")
     for command in (study, demo):
         command.add_argument("--output", metavar="FOLDER", required=True, help="the study's folder")

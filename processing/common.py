@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -112,8 +113,8 @@ def nearer_bound(given: Given) -> BoundChoice | None:
     return None if given["NEARER_CURVE"] == "none" else given.make(BoundChoice, "NEARER_")
 
 
-def reading(given: Given, **more: object) -> options.ReadOptions:
-    return given.make(options.ReadOptions, **more)
+def reading(given: Given, **more: Any) -> options.ReadOptions:
+    return given.make(options.ReadOptions, "", **more)
 
 
 def needed_table(given: Given, name: str) -> Table:

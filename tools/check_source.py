@@ -11,24 +11,25 @@ SOURCE = ["core", "processing", "ui", *(path.name for path in ROOT.glob("*.py"))
 
 
 def main() -> int:
-    tools, settings = Path(sys.executable).parent, str(ROOT / "pyproject.toml")
+    tools = Path(sys.executable).parent
     # The tools want the package under its own name, whatever the checkout is called.
     with tempfile.TemporaryDirectory() as folder:
         package = Path(folder, "floodenvelope")
         package.mkdir()
         for name in SOURCE:
             (package / name).symlink_to(ROOT / name)
+        Path(folder, "tools").symlink_to(ROOT / "tools")
+        Path(folder, "pyproject.toml").symlink_to(ROOT / "pyproject.toml")
         commands = [
             [
                 "mypy",
-                "--config-file",
-                settings,
                 "--cache-dir",
                 str(ROOT / ".mypy_cache"),
+                "--explicit-package-bases",
                 "floodenvelope",
-                str(ROOT / "tools"),
+                "tools",
             ],
-            ["lint-imports", "--config", settings, "--no-cache"],
+            ["lint-imports", "--no-cache"],
             ["bandit", "--quiet", "--recursive", *(str(ROOT / name) for name in SOURCE)],
         ]
         environment = {**os.environ, "PYTHONPATH": folder}

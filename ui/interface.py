@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any, Callable
@@ -52,9 +53,9 @@ class Interface(QObject):
             self._action(
                 f"{kind.TITLE}…",
                 icon("envelope"),
-                lambda kind=kind: self._open(kind(iface.mainWindow())),
+                partial(self._open_dialog, kind),
                 False,
-            )  # type: ignore[misc]
+            )
         self._action("Export flows…", icon("hazard"), lambda: self._algorithm("exportflows"), False)
         self._action(
             "Study as a model…", QgsApplication.getThemeIcon("/processingModel.svg"), self._open_model, False
@@ -101,6 +102,9 @@ class Interface(QObject):
     def warn(self, message: str, level: Any = Qgis.MessageLevel.Warning) -> None:
         self.iface.messageBar().pushMessage(NAME, escape(message, quote=False), level, 8)
 
+    def _open_dialog(self, kind: type) -> None:
+        self._open(kind(self.iface.mainWindow()))
+
     def _open(self, dialog: QDialog) -> None:
         self.dialogs.append(dialog)
         dialog.finished.connect(self._sweep, Qt.ConnectionType.QueuedConnection)
@@ -118,7 +122,7 @@ class Interface(QObject):
         import processing  # QGIS's own, which is a plugin too and may load after us
 
         given = {"STUDY": str(self.session.study.folder)} if self.session.study else {}
-        processing.execAlgorithmDialog(f"floodenvelope:{name}", given)  # type: ignore[attr-defined]
+        processing.execAlgorithmDialog(f"floodenvelope:{name}", given)
 
     def _open_model(self) -> None:
         """A copy, since the plugin's own folder may be read-only and is replaced on an update."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QSplitter, QTabWidget, QVBoxLayout, QWidget
@@ -60,7 +59,7 @@ class FrequencyPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.overlays = Overlays(session)
-        self.overlays.changed.connect(lambda: session.view and self.draw(session.view))
+        self.overlays.changed.connect(lambda: self.draw(session.view) if session.view else None)
 
     def draw(self, view: GaugeView) -> None:
         self.chart.show_chart(with_overlays(view.frequency_chart(), self.overlays.curves()))
@@ -165,9 +164,8 @@ class RecordPage(Page):
             tr("Flags"): rows["flags"].fillna("").tolist(),
             tr("Not used"): rows["status"].replace(OK, "").tolist(),
         }
-        self.table.show_frame(
-            pd.DataFrame(columns), ticks=np.where(is_open, rows["used"].to_numpy(dtype=object), None).tolist()
-        )  # type: ignore[call-overload]
+        ticks = [bool(used) if free else None for used, free in zip(rows["used"], is_open)]
+        self.table.show_frame(pd.DataFrame(columns), ticks=ticks)
         self.words.setText(
             tr("Screening: {}.").format(view.screening or tr("nothing was found"))
             + " "

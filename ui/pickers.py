@@ -90,7 +90,9 @@ class LayerPicker(QWidget):
     def reader(self, selected: bool = False) -> Reader:
         """For a task: it gives a table, a path or None."""
         layer, path = self.box.currentLayer(), self.path()
-        return Snapshot(layer, selected).table if isinstance(layer, QgsVectorLayer) else lambda _: path
+        if isinstance(layer, QgsVectorLayer):
+            return Snapshot(layer, selected).table
+        return lambda _: path
 
     def columns(self) -> list[str]:
         layer, path = self.box.currentLayer(), self.path()

@@ -143,9 +143,10 @@ class StudyDialog(QDialog):
             self.land_use.path(),
         )
         rasters, classes = tuple(self.rasters.checkedItemsData()), self.classes.currentData()
-        reading = ReadOptions(
-            **{f"{role}_column": box.currentData() or "" for role, box in self.columns.items()}
-        )
+        columns: dict[str, Any] = {
+            f"{role}_column": box.currentData() or "" for role, box in self.columns.items()
+        }
+        reading = ReadOptions(**columns)
         settings = Settings(
             tuple(self.descriptors.checkedItems()), bound=self.bound.choice(), reading=reading
         )

@@ -58,7 +58,7 @@ def split_list(text: str | None) -> list[str]:
 
 
 def parse_return_periods(periods: str | Iterable[float]) -> tuple[float, ...]:
-    items: list[Any] = split_list(periods) if isinstance(periods, str) else list(periods)
+    items: Iterable[Any] = split_list(periods) if isinstance(periods, str) else periods
     try:
         numbers = sorted({float(item) for item in items})
     except ValueError:

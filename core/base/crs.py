@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -61,7 +62,7 @@ def ground_steps(
     x: np.ndarray, y: np.ndarray, step_x: float, step_y: float, crs: str
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Width and height (m) and area (m²) on the ellipsoid of small map rectangles centred on the points."""
-    system = parse(crs)
+    system: Any = parse(crs)
     geod, degrees = system.get_geod(), system.geodetic_crs.to_wkt()
     sides = []
     for dx, dy in ((step_x / 2, 0.0), (0.0, step_y / 2)):

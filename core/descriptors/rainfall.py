@@ -69,7 +69,7 @@ def rainfall_indices(
             range(int(np.ptp(days).astype(int)) + 1)
         )
         dates = calendar.from_days(days.min() + np.arange(len(rain)))
-        sums = {1: rain.to_numpy(), 5: sum(rain.shift(lag) for lag in range(5)).to_numpy()}  # type: ignore[union-attr]
+        sums = {1: rain.to_numpy(), 5: sum(rain.shift(lag) for lag in range(5)).to_numpy()}
         for length, values in sums.items():
             has_value = ~np.isnan(values)
             totals = make_series(

@@ -20,7 +20,7 @@ from ..base.geofiles import RasterFile
 from ..base.grid import Grid, Raster
 from ..base.progress import Progress
 
-STRIP_CELLS = 1_000_000
+STRIP_CELLS, BATCH_VERTICES = 1_000_000, 20_000
 AnyRaster = Union[Raster, RasterFile]
 Layers = Callable[[Raster], Iterable[tuple[str, np.ndarray]]]
 
@@ -69,29 +69,36 @@ class Runs:
 
 
 def covered_runs(zones: Zones, grid: Grid) -> Runs:
-    found, cells = [np.zeros((5, 0))], np.zeros(len(zones.rings))
-    for zone, rings in enumerate(zones.rings):
-        if not rings:
-            continue
-        vertices, ends = np.vstack([ring for ring, _ in rings]), np.cumsum([len(ring) for ring, _ in rings])
-        row, column = (
-            np.round(axis, 7)
-            for axis in grid.to_cells(*systems.transform(vertices[:, 0], vertices[:, 1], zones.crs, grid.crs))
-        )
-        if not np.isfinite(row + column).all():
-            continue
-        strips = np.r_[-np.diff(row) * (column[1:] + column[:-1] - 2 * column[0]) / 2, 0]
+    sizes = np.array([sum(len(ring) for ring, _ in rings) for rings in zones.rings], dtype=np.int64)
+    present = np.flatnonzero(sizes)
+    batch = np.cumsum(sizes[present]) // BATCH_VERTICES
+    found, cells = [np.zeros((5, 0))], np.zeros(len(sizes))
+    for chosen in np.split(present, np.flatnonzero(np.diff(batch)) + 1) if len(present) else ():
+        rings = [(zone, ring, side) for zone in chosen.tolist() for ring, side in zones.rings[zone]]
+        owners, lines, sides = zip(*rings)
+        vertices, lengths = np.vstack(lines), np.array([len(line) for line in lines])
+        ends, zone = np.cumsum(lengths), np.repeat(owners, lengths)
+        places = systems.transform(vertices[:, 0], vertices[:, 1], zones.crs, grid.crs)
+        row, column = (np.round(axis, 7) for axis in grid.to_cells(*places))
+        lost = np.isin(zone, zone[~np.isfinite(row + column)])
+        row[lost] = column[lost] = 0
+        origin = np.repeat(column[ends - lengths], lengths)[:-1]
+        strips = np.r_[-np.diff(row) * (column[1:] + column[:-1] - 2 * origin) / 2, 0]
         strips[ends - 1] = 0  # these edges would join one ring to the next
-        areas = np.add.reduceat(strips, np.r_[0, ends[:-1]])
-        signs = np.sign(areas) * [side for _, side in rings]
-        cells[zone] = signs @ areas
-        sign = np.repeat(signs, np.diff(ends, prepend=0))
+        areas = np.add.reduceat(strips, ends - lengths)
+        signs = np.sign(areas) * sides
+        cells += np.bincount(owners, signs * areas, len(cells))
+        sign = np.repeat(signs, lengths)
         sign[ends - 1] = 0
         edges = np.flatnonzero(sign[:-1] * np.diff(row))
-        runs = _runs(row[edges], column[edges], row[edges + 1], column[edges + 1], sign[edges], grid)
-        found.append(np.vstack([np.full(runs.shape[1], zone), runs]))
+        found.append(
+            _runs(
+                zone[edges], row[edges], column[edges], row[edges + 1], column[edges + 1], sign[edges], grid
+            )
+        )
     table = np.hstack(found)
-    return Runs(*table[:4].astype(np.int64), table[4], cells)  # type: ignore[call-arg]
+    zone, row, start, stop = table[:4].astype(np.int64)
+    return Runs(zone, row, start, stop, table[4], cells)
 
 
 def _cut(a0: np.ndarray, b0: np.ndarray, a1: np.ndarray, b1: np.ndarray, size: int) -> tuple[np.ndarray, ...]:
@@ -112,7 +119,13 @@ def _cut(a0: np.ndarray, b0: np.ndarray, a1: np.ndarray, b1: np.ndarray, size: i
 
 
 def _runs(
-    r0: np.ndarray, c0: np.ndarray, r1: np.ndarray, c1: np.ndarray, sign: np.ndarray, grid: Grid
+    zone: np.ndarray,
+    r0: np.ndarray,
+    c0: np.ndarray,
+    r1: np.ndarray,
+    c1: np.ndarray,
+    sign: np.ndarray,
+    grid: Grid,
 ) -> np.ndarray:
     """Each piece of an edge covers all to its right, with a sign.
 
@@ -121,7 +134,8 @@ def _runs(
     edge, row, r0, c0, r1, c1 = _cut(r0, c0, r1, c1, grid.rows)
     inside = (row >= 0) & (row < grid.rows)
     piece, column, c0, r0, c1, r1 = _cut(c0[inside], r0[inside], c1[inside], r1[inside], grid.columns)
-    height, row = (r1 - r0) * sign[edge[inside][piece]], row[inside][piece]
+    edge = edge[inside][piece]
+    height, row = (r1 - r0) * sign[edge], zone[edge] * grid.rows + row[inside][piece]
     left = np.where(column < 0, 1, np.where(column < grid.columns, (c0 + c1) / 2 - column, 0))
     keys = np.r_[np.maximum(column, 0), np.minimum(column + 1, grid.columns)] + np.tile(
         row * (grid.columns + 1), 2
@@ -132,7 +146,7 @@ def _runs(
     keys, weights = keys[order], np.cumsum(changes[order])
     kept = np.flatnonzero((np.diff(keys) > 0) & (weights[:-1] > 1e-9))
     row, start = np.divmod(keys[kept], grid.columns + 1)
-    return np.array([row, start, start + keys[kept + 1] - keys[kept], weights[kept]]).reshape(4, -1)
+    return np.array([*np.divmod(row, grid.rows), start, start + keys[kept + 1] - keys[kept], weights[kept]])
 
 
 def _strips(
@@ -203,7 +217,7 @@ def zonal_statistics(
     return table
 
 
-def _over_runs(operation: np.ufunc, values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+def _over_runs(operation: Any, values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """With the runs from last to first, `reduceat` spends nothing on the gaps between them."""
     flat = values.ravel()
     return operation.reduceat(np.append(flat, flat[:1]) if bounds.max() == len(flat) else flat, bounds)[::2]

@@ -91,7 +91,9 @@ def build_ensemble(
     detail: bool = True,
 ) -> Ensemble:
     """Every one of `targets` (by default all sites) has a row: with the reason, if it has no PREC."""
-    ids, candidates, reasons = method.network.ids, {}, {}
+    ids = method.network.ids
+    candidates: dict[bytes, _Candidate] = {}
+    reasons: dict[int, str] = {}
     for group in groups:
         group = group.without(method.problems, ids)
         for site in group.served if targets is None else [site for site in group.served if site in targets]:
@@ -108,7 +110,8 @@ def build_ensemble(
             candidate.origins.setdefault(site, []).append((group.method, group.descriptors))
     tested = list(candidates.values())
     scores = tester.h1([candidate.members for candidate in tested], progress.part(0, 0.5))
-    kept, curves, rows = [], [], []
+    kept: list[Group] = []
+    curves, rows = [], []
     for candidate, h1 in progress.part(0.5, 1).each(
         [pair for pair in zip(tested, scores) if pair[1] < h_limit]
     ):

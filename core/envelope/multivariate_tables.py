@@ -208,7 +208,7 @@ def multivariate_envelope(
         table["q_area_envelope"] = curve.flood(network.area)
         row.update(area_slope=curve.slope, area_intercept=curve.intercept)
     if method:
-        prec = method.build(members, members)
+        prec = method.build(members, members.tolist())
         _compare(method, prec, table)
         n_eff, shape = n_eff or prec.n_eff, prec.growth[2] if np.isnan(shape) else shape
         row.update({f"rmse_{name}": np.sqrt((table[f"error_{name}"] ** 2).mean()) for name in ERRORS})

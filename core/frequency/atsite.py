@@ -46,7 +46,7 @@ FIT_COLUMNS = [
 ]
 
 
-def plotting_periods(n: int | float, rank: Array | float, a: float) -> Any:
+def plotting_periods(n: Array | float, rank: Array | float, a: float) -> Any:
     """The return period of the flood whose rank from the top is `rank`."""
     return (n + 1 - 2 * a) / (rank - a)
 

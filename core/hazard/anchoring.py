@@ -62,8 +62,8 @@ def flagged(reaches: pd.DataFrame, periods: Sequence[float]) -> pd.DataFrame:
         reaches[[quantile_column(period) for period in periods]].to_numpy(),
     )
     largest, total = np.zeros((2, len(below) + 1, len(periods)))
-    np.fmax.at(largest, below, floods)  # type: ignore[attr-defined]
-    np.add.at(total, below, floods)  # type: ignore[attr-defined]
+    np.fmax.at(largest, below, floods)
+    np.add.at(total, below, floods)
     is_confluence = np.bincount(below[below >= 0], minlength=len(below)) > 1
     frame = reaches.assign(
         falls_downstream=(floods < largest[:-1] * (1 - 1e-9)).any(axis=1),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.errors import InputError
 
-OPERATORS = {
+OPERATORS: dict[type, np.ufunc] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
     ast.Mult: np.multiply,
@@ -17,7 +17,7 @@ OPERATORS = {
     ast.Pow: np.power,
 }
 SIGNS = {ast.USub: -1, ast.UAdd: 1}
-FUNCTIONS = {"ln": np.log, "log10": np.log10, "exp": np.exp, "sqrt": np.sqrt}
+FUNCTIONS: dict[str, np.ufunc] = {"ln": np.log, "log10": np.log10, "exp": np.exp, "sqrt": np.sqrt}
 LONGEST = 600
 
 

@@ -269,7 +269,7 @@ def regional_extremes(
     shared = {"exponent": float(power(found.best)[0]), "k": float(found.best[2]), **found.cells}
     shared["warning"] = join_notes(
         shared.get("warning", ""), "the limits take all sites and years as independent"
-    )  # type: ignore[arg-type]
+    )
 
     def estimate(site: int) -> Row:
         if np.isnan(area[site]):

@@ -6,7 +6,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -141,19 +143,18 @@ def typed_formula(
     if not formula:
         raise InputError("Give a FORMULA, such as 0.5 * area_km2^0.8, or a PRESET that has one.")
     parts = [by_period(formula), by_period(growth or "1")]
-    listed = [set(part) for part in parts if None not in part]
-    periods = sorted(set.intersection(*listed)) if listed else periods  # type: ignore[type-var, arg-type]
+    listed = [{key for key in part if key} for part in parts if None not in part]
+    periods = sorted(set.intersection(*listed)) if listed else periods
     if not periods:
         raise InputError("The FORMULA and the GROWTH factors have no return period in common.")
     floods = np.ones((len(catchments.frame), len(periods)))
+
+    def variable(period: float, name: str) -> Any:
+        return period if name == "T" else descriptor(catchments, name, None, progress)
+
     for column, period in zip(floods.T, periods):
         for part in parts:
-            column *= evaluate(
-                part.get(period) or part[None],
-                lambda name, period=period: period
-                if name == "T"
-                else descriptor(catchments, name, None, progress),
-            )  # type: ignore[misc]
+            column *= evaluate(part.get(period) or part[None], partial(variable, period))
     if len(periods) > 1 and (floods == floods[:, :1]).all():
         raise InputError(
             "The formula gives the same flood for every return period. Use T in it, or give GROWTH factors."

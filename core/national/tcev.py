@@ -137,12 +137,14 @@ def _shapes(
     values, given = network.values[members] / network.sites.mean[members, None], how.lambda_star is not None
     location, scale = gumbel_fit(pack(np.ones(len(members)), network.sites.ratios[members, 0])).T
     start = np.r_[
-        np.log([how.lambda_star, how.theta_star] if given else [0.2, 2.5]),
+        np.log([how.lambda_star or 0.2, how.theta_star or 2.5] if given else [0.2, 2.5]),
         location - 0.2 * scale,
         np.log(0.75 * scale),
     ]
     best = fit_shape(values, counts[0], start, given)
-    return np.array([best, *(fit_shape(values, drawn, best, given) for drawn in progress.each(counts[1:]))])
+    return np.array(
+        [best, *(fit_shape(values, drawn, best, given) for drawn in progress.each(list(counts[1:])))]
+    )
 
 
 def tcev_floods(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import Callable
 
@@ -124,14 +124,14 @@ def grown_sizes(
             list(asked), verdicts([targets[index].order[:size] for index, size in asked.items()])
         ):
             try:
-                asked[index] = searches[index].send(passed)  # type: ignore[attr-defined]
+                asked[index] = searches[index].send(passed)
             except StopIteration as end:
                 sizes[index] = end.value
                 del asked[index]
     return sizes
 
 
-def _search(first: int, most: int) -> Iterator[int]:
+def _search(first: int, most: int) -> Generator[int, bool, int]:
     """Yields a size to test, is sent whether it is homogeneous, and returns the size to keep."""
     best = 0
     for size in range(first, most + 1):

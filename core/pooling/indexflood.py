@@ -66,10 +66,8 @@ class IndexFlood:
                 shared["distribution"] = name = self.tester.test([group.members])[0].best_fit
             curve = GrowthCurve.fitted(sites.regional(group.members, group.weights), name, self.index)
         except NoEstimate as reason:
-            return [
-                {**shared, "id": None if site is None else sites.ids[site], "status": str(reason)}
-                for site in served or [None]
-            ]  # type: ignore[list-item]
+            ids: list[str | None] = [sites.ids[site] for site in served]
+            return [{**shared, "id": gauge, "status": str(reason)} for gauge in ids or [None]]
         f, h1 = non_exceedance(self.periods), float(self.tester.h1([group.members])[0])
         growth = np.maximum(curve.factors(f), 0)
         shared.update(

@@ -56,7 +56,7 @@ def summary_sites(
             "each site needs an id of its own, "
             f"n of {FEWEST_YEARS} or more, a mean above 0, and ratios between -1 and 1."
         )
-    order = sorted(range(len(ids)), key=lambda row: id_order(ids[row]))
+    order = sorted(range(len(ids)), key=lambda row: id_order(str(ids[row])))
     sites = Sites.from_summaries(
         ids[order].tolist(), figures[order, 0], figures[order, 1], figures[order, 2:]
     )

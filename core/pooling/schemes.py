@@ -183,7 +183,8 @@ def site_regions(network: Network, column: str = "", polygons: Table | None = No
     label = names.named(polygons, column) if column else names.find(polygons, "group_id", "name", "id")
     labels = cells.texts(polygons, label) if label else [str(row + 1) for row in range(len(polygons.frame))]
     outlines = [shapes.polygons(shape) for shape in polygons.frame[GEOMETRY]]
-    x, y = systems.transform(*network.map_places.T, network.gauges.crs, polygons.crs)
+    x, y = network.map_places.T
+    x, y = systems.transform(x, y, network.gauges.crs, polygons.crs)
     return [
         next(
             (

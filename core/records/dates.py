@@ -100,9 +100,9 @@ def _parts(cell: str) -> tuple[int, int, int, int, bool]:
         return year, values[0], 0, 0, False
     if len(values) == 3:
         # With dots, the day comes first everywhere.
-        return (
-            (year, values[1], values[0], minute, False) if "." in cell else (year, *values[:2], minute, True)
-        )  # type: ignore[return-value]
+        if "." in cell:
+            return year, values[1], values[0], minute, False
+        return year, values[0], values[1], minute, True
     return UNKNOWN
 
 

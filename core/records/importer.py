@@ -60,7 +60,8 @@ def import_records(
     """Read whatever is given. Among several files, one that cannot be read is reported and the rest go on."""
     options, progress = options or ReadOptions(), progress or Progress()
     items = expand(sources)
-    content, summary, failures = Content(), [], []
+    content, failures = Content(), []
+    summary: list[dict[str, object]] = []
     for item in progress.part(0, 0.7).each(items):
         try:
             read = _read(item, options, progress)

@@ -103,7 +103,7 @@ class _Rows:
             self.date_texts = np.array(
                 [f"{y}-{m}-{d or 0}" if m else "" for y, m, d in zip(*map(text.get, NOT_GAUGES[:3]))],
                 dtype=object,
-            )  # type: ignore[arg-type]
+            )
         elif clock and clock != found["date"]:
             times = cells.texts(table, clock)
             self.date_texts = np.where(

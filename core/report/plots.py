@@ -218,7 +218,7 @@ def ratio_chart(sites: Sites, members: np.ndarray, average: np.ndarray, target: 
         )
     ]
     series.append(Series("Network's moving average", "line", average[:, 0], average[:, 1], INK, loose=True))
-    chosen = [
+    chosen: list[tuple[str, Any, str, str, float]] = [
         ("Members", members, MUTED, "circle", 1.0),
         ("This gauge", [] if target is None else [target], INK, "diamond", 1.2),
     ]
@@ -238,11 +238,8 @@ def ratio_chart(sites: Sites, members: np.ndarray, average: np.ndarray, target: 
             )
         )
     if len(members):
-        series.append(
-            Series(
-                "Weighted mean", "points", *sites.regional(members)[2:4, None], RED, symbol="ring", size=1.8
-            )
-        )
+        skew, kurtosis = sites.regional(members)[2:4, None]
+        series.append(Series("Weighted mean", "points", skew, kurtosis, RED, symbol="ring", size=1.8))
     return Chart("L-moment ratio diagram", Axis("L-skewness"), Axis("L-kurtosis"), series)
 
 

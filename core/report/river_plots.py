@@ -18,7 +18,7 @@ def profile_chart(profile: pd.DataFrame) -> Chart:
     periods = (
         periods
         if len(periods) <= 4
-        else [period for period in periods if period in (10, 100, 1000, 10000)] or periods[-4:]
+        else tuple(period for period in periods if period in (10, 100, 1000, 10000)) or periods[-4:]
     )
     distance, marked = (
         profile["distance_km"].to_numpy(),

@@ -95,5 +95,6 @@ def spatial_inputs(records: list[dict[str, Any]], folder: Path, dem: str | None 
                     f"The study's {record['name']} is no longer at {record.get('path', 'hand')}. "
                     "Put it back, or run the study again."
                 )
-            inputs = replace(inputs, **{role: (*inputs.rasters, found) if role == "rasters" else found})
+            change: dict[str, Any] = {role: (*inputs.rasters, found) if role == "rasters" else found}
+            inputs = replace(inputs, **change)
     return inputs

@@ -95,9 +95,8 @@ class Region:
 
     @cached_property
     def nearer(self) -> Bounds | None:
-        return self.settings.nearer_bound and empirical_bounds(
-            self.network, self.settings.nearer_bound, self.progress
-        )  # type: ignore[return-value]
+        choice = self.settings.nearer_bound
+        return empirical_bounds(self.network, choice, self.progress) if choice else None
 
     @cached_property
     def prec_method(self) -> PrecMethod | None:

@@ -132,7 +132,8 @@ def _sites_by_cell(region: Region, flow: FlowGrid, progress: Progress) -> dict[i
 
     Of two on one cell, that with the longer record.
     """
-    network, found, twins = region.network, {}, []
+    network, twins = region.network, []
+    found: dict[int, int] = {}
     frame = network.gauges.frame
     x, y = systems.transform(frame["x"].to_numpy(), frame["y"].to_numpy(), network.gauges.crs, flow.grid.crs)
     for site in np.argsort(-network.sites.n, kind="stable").tolist():

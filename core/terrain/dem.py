@@ -51,7 +51,11 @@ def read_dem(path: PathLike, progress: Progress | None = None) -> Raster:
 def clear_fill_values(dem: Raster, progress: Progress) -> None:
     heights = dem.values
     if np.fmin.reduce(heights, axis=None) < -500 or np.fmax.reduce(heights, axis=None) > 9000:
-        fill = (heights < LOWEST) | (heights > HIGHEST) | np.isin(heights, np.float32(FILL_VALUES_IN_RANGE))
+        fill = (
+            (heights < LOWEST)
+            | (heights > HIGHEST)
+            | np.isin(heights, np.array(FILL_VALUES_IN_RANGE, np.float32))
+        )
         if fill.any():
             progress.warn(
                 f"{dem.source}: some cells hold "

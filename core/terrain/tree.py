@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Tree:
         running = np.concatenate([np.zeros_like(running[:1]), running])
         return running[self.end] - running[self.start]
 
-    def extremes(self, values: np.ndarray, operation: np.ufunc) -> np.ndarray:
+    def extremes(self, values: np.ndarray, operation: Any) -> np.ndarray:
         return operation.reduceat(
             np.r_[self.numbered(values), np.nan], np.column_stack([self.start, self.end]).ravel()
-        )[::2]  # type: ignore[attr-defined]
+        )[::2]

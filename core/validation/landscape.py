@@ -27,7 +27,7 @@ class Landscape:
 
 def _noise(rng: np.random.Generator, roughness: float) -> np.ndarray:
     """A fractal field with a standard deviation of 1."""
-    frequency = np.hypot(np.fft.fftfreq(GRID.rows)[:, None], np.fft.rfftfreq(GRID.columns))
+    frequency = np.hypot(np.fft.fftfreq(GRID.rows, 1)[:, None], np.fft.rfftfreq(GRID.columns, 1))
     field = np.fft.irfft2(
         np.fft.rfft2(rng.standard_normal(GRID.shape)) / (frequency + 0.004) ** roughness, GRID.shape
     )
@@ -35,7 +35,7 @@ def _noise(rng: np.random.Generator, roughness: float) -> np.ndarray:
 
 
 def make_landscape(rng: np.random.Generator, progress: Progress) -> Landscape:
-    south, east = np.mgrid[-1 : 1 : GRID.rows * 1j, -1 : 1 : GRID.columns * 1j]
+    south, east = np.meshgrid(*(np.linspace(-1, 1, size) for size in GRID.shape), indexing="ij")
     inland = 0.84 - (np.abs(east) ** 2.6 + np.abs(south) ** 2.6) ** (1 / 2.6) + 0.055 * _noise(rng, 2.1)
     inland[np.maximum(np.abs(east), np.abs(south)) > 0.985] = 0
     pieces = ndimage.label(inland > 0)[0]

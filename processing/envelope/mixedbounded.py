@@ -60,7 +60,7 @@ class MixedBounded(Algorithm):
             read_precs(read_table(given["PREC"]), network.ids, progress),
             empirical_bounds(network, choice, progress),
             given.make(MixedSettings, periods=given["RETURN_PERIODS"]),
-            nearer and empirical_bounds(network, nearer, progress),
+            empirical_bounds(network, nearer, progress) if nearer else None,
             {group.id: group.members for group in groups if given["GROUPS"] is not None},
         )
         floods = np.full(len(network.ids), given["FLOOD"], dtype=float)

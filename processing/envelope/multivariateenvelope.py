@@ -63,7 +63,8 @@ class MultivariateEnvelope(Algorithm):
             common.descriptors(given, network),
             given.progress,
             method,
-            *given.pick("N_EFF", "PLOTTING"),
+            given["N_EFF"],
+            given["PLOTTING"],
             math.nan if given["SHAPE"] is None else given["SHAPE"],
             *given.pick("FIT", "STEPWISE", "CLIMATIC"),
         )

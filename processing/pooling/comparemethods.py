@@ -46,9 +46,15 @@ class CompareMethods(Algorithm):
             given.make(Scheme, simulations=Scheme.simulations),
             common.descriptors(given, network),
         )
-        sizes = given.pick("RETURN_PERIODS", "SIMULATIONS")
         return {
             "OUTPUT": compare.compare_methods(
-                network, descriptors, scheme, given.progress, *sizes, regions, given["WITH_PREC"]
+                network,
+                descriptors,
+                scheme,
+                given.progress,
+                given["RETURN_PERIODS"],
+                given["SIMULATIONS"],
+                regions,
+                given["WITH_PREC"],
             )
         }

@@ -39,14 +39,16 @@ class IndexFlood(Algorithm):
 
     def compute(self, given: p.Given) -> Results:
         network, groups = common.network_and_groups(given)
-        choices = given.pick("DISTRIBUTIONS", "RETURN_PERIODS", "INDEX")
         return {
             "OUTPUT": index_flood(
                 network,
                 groups,
-                *choices,
-                common.descriptors(given, network),
-                *given.pick("SIMULATIONS", "SEED"),
-                given.progress,
+                given["DISTRIBUTIONS"],
+                given["RETURN_PERIODS"],
+                given["INDEX"],
+                descriptors=common.descriptors(given, network),
+                simulations=given["SIMULATIONS"],
+                seed=given["SEED"],
+                progress=given.progress,
             )
         }

@@ -40,8 +40,16 @@ class AtSite(Algorithm):
 
     def compute(self, given: p.Given) -> Results:
         records = common.records(given)
-        names = ("DISTRIBUTIONS", "RETURN_PERIODS", "BOOTSTRAP", "BOOTSTRAP_KIND", "SEED", "MIN_YEARS")
         return {
-            "OUTPUT": atsite.at_site(records, *given.pick(*names), given.progress),
+            "OUTPUT": atsite.at_site(
+                records,
+                given["DISTRIBUTIONS"],
+                given["RETURN_PERIODS"],
+                given["BOOTSTRAP"],
+                given["BOOTSTRAP_KIND"],
+                given["SEED"],
+                given["MIN_YEARS"],
+                given.progress,
+            ),
             "OUTPUT_POSITIONS": atsite.plotting_positions(records, given["PLOTTING"]),
         }

@@ -33,7 +33,9 @@ for name in ("rasterio", "pyogrio", "pyqtgraph", "lmoments3", "matplotlib", "geo
     sys.modules[name] = None
 pyplugin_installer.instance().installFromZipFile(archive)
 folder = Path(sys.modules["floodenvelope"].__file__).parent
-before = {path: path.stat().st_mtime for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"}
+def stamps():
+    return {one: one.stat().st_mtime for one in folder.rglob("*") if one.is_file() and one.suffix != ".pyc"}
+before = stamps()
 for path in [folder, *folder.rglob("*")]:
     path.chmod(0o555)
 plugin = utils.plugins["floodenvelope"].interface
@@ -47,13 +49,14 @@ for name, page in plugin.dock.pages.items():
     plugin.dock.tabs.setCurrentWidget(page)
     QApplication.processEvents()
     image = page.chart.image()
-    drawn[name] = len({image.pixel(x, y) for x in range(0, image.width(), 5) for y in range(0, image.height(), 5)})
+    across, down = range(0, image.width(), 5), range(0, image.height(), 5)
+    drawn[name] = len({image.pixel(x, y) for x in across for y in down})
 found = {
     "drawn": drawn,
     "algorithms": len(QgsApplication.processingRegistry().providerById("floodenvelope").algorithms()),
     "plots": sys.modules["floodenvelope.ui.widgets.plotting"].pg.__name__,
     "binding": sys.modules["floodenvelope.ui.widgets.plotting"].pg.Qt.QT_LIB,
-    "untouched": before == {path: path.stat().st_mtime for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"},
+    "untouched": before == stamps(),
 }
 for path in [folder, *folder.rglob("*")]:
     path.chmod(0o755)

@@ -111,7 +111,8 @@ def _homogeneity(network: Network, groups: list[np.ndarray]) -> None:
 
 
 def _envelopes(network: Network, groups: list[Group]) -> None:
-    method, tables = PrecMethod(network, Correlation((0.03, 0.012))), []
+    method = PrecMethod(network, Correlation((0.03, 0.012)))
+    tables: list[pd.DataFrame] = []
     say(
         "5,000 PRECs with their leave-one-out",
         f"{timed(lambda: tables.extend(prec_tables(method, groups[:5000], Tester(network.sites)))):.1f} s",

@@ -49,7 +49,7 @@ def run() -> None:
                 lambda method=method: study.rivers(
                     RiverSettings(method), study.terrain(Progress()), Progress()
                 )
-            )  # type: ignore[misc]
+            )
             say(
                 f"its {len(study.tables['rivers'].frame):,} reaches from the DEM again, by {method}",
                 f"{seconds:.0f} s",

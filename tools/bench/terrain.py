@@ -32,7 +32,7 @@ def run() -> None:
     ours, peers = (
         timed(lambda: route(dem), 3),
         [timed(lambda peer=peer: peer(dem.values), 2) for peer in (with_pyflwdir, with_topotoolbox)],
-    )  # type: ignore[misc]
+    )
     say("16.7 million cells: ours, pyflwdir, TopoToolbox", f"{ours:.1f}, {peers[0]:.1f}, {peers[1]:.1f} s")
     say("times as fast as the faster", f"{min(peers) / ours:.1f}", "1; aim 3")
     window = slice(1500, 2923), slice(1200, 2370)

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
@@ -47,13 +48,13 @@ floods, rivers = session.study.design_floods("mixed_bounded"), session.study.tab
 report(
     "a gauge drawn",
     0.2,
-    [lambda gauge=gauge: session.show_gauge(gauge) for gauge in floods["id"][floods["status"] == "ok"][::5]],
-)  # type: ignore[misc]
+    [partial(session.show_gauge, gauge) for gauge in floods["id"][floods["status"] == "ok"][::5]],
+)
 report(
     "a change of group",
     0.3,
-    [lambda gauge=gauge: session.toggle_member(gauge) for gauge in session.view.candidates()["id"][-15:]],
-)  # type: ignore[misc]
+    [partial(session.toggle_member, gauge) for gauge in session.view.candidates()["id"][-15:]],
+)
 whole = rivers.frame[~rivers.frame["cut_by_edge"].astype(bool) & (rivers.frame["elev"] > 50)].sort_values(
     "area_km2"
 )
@@ -64,5 +65,5 @@ places = [
 report(
     "an ungauged river",
     2,
-    [lambda place=place: session.show_river(*place, rivers.crs, 100) for place in places],
-)  # type: ignore[misc]
+    [partial(session.show_river, *place, rivers.crs, 100) for place in places],
+)

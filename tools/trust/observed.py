@@ -33,7 +33,8 @@ def later_exceedances() -> Iterator[pd.DataFrame]:
     region, _ = regional_analysis(
         early, DESCRIPTORS, Settings(periods=(100, 1000), member_years=20), Progress()
     )
-    later, counts = whole.values[:, whole.records.years >= SPLIT], {}
+    later = whole.values[:, whole.records.years >= SPLIT]
+    counts: dict[str, list] = {}
     for site in np.flatnonzero(region.eligible):
         analysis, known = region.analyse(early.ids[site]), ~np.isnan(later[site])
         if all(row["status"] == "ok" for row in analysis.rows.values()):
@@ -55,7 +56,7 @@ def later_exceedances() -> Iterator[pd.DataFrame]:
                     }
                 )
             for name, pair in found.items():
-                counts[name] = [*counts.get(name, []), pair]  # type: ignore[has-type]
+                counts[name] = [*counts.get(name, []), pair]
     drawn, rows = np.random.default_rng(1).integers(later.shape[1], size=(2000, later.shape[1])), []
     for name, pairs in counts.items():
         seen, expected = np.sum(pairs, axis=0)
@@ -98,10 +99,11 @@ def rainfall_comparison() -> Iterator[pd.DataFrame]:
 
 def river_methods() -> Iterator[pd.DataFrame]:
     names = ("gauges.csv", "annual_maxima.csv", "dem_50m_north_england.tif", "landcover_1km_gb.tif")
+    gauges, maxima, dem, land_use = (BRITAIN / name for name in names)
     with tempfile.TemporaryDirectory() as folder:
         study = run_study(
-            Inputs(*(BRITAIN / name for name in names), rasters=[BRITAIN / "rainfall_annual_5km_uk.tif"]),
+            Inputs(gauges, maxima, dem, land_use, rasters=[BRITAIN / "rainfall_annual_5km_uk.tif"]),
             folder,
-        )  # type: ignore[misc, arg-type]
+        )
     table = study.tables["river_validation"].frame.query("return_period == 100").round(1)
     yield table[["method", "n_gauges", "median_error", "bias", "within_limits", "within_limits_allowing"]]

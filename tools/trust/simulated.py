@@ -35,8 +35,9 @@ def coverage_of_limits() -> Iterator[pd.DataFrame]:
             np.maximum(parent.rvs((SAMPLES, years), random_state=years), 0.01),
         )
         tables = {kind: at_site(records, "gev", [100], kind=kind) for kind in KINDS}
+        truth = parent.ppf(0.99)
         held = {
-            kind: f"{((table['q_100_lo'] < parent.ppf(0.99)) & (parent.ppf(0.99) < table['q_100_hi'])).mean():.0%}"
+            kind: f"{((table['q_100_lo'] < truth) & (truth < table['q_100_hi'])).mean():.0%}"
             for kind, table in tables.items()
         }
         rows.append({"Years": years, "k": k, **held})
@@ -99,7 +100,7 @@ def methods_in_known_regions() -> Iterator[pd.DataFrame]:
                 "Region": case,
                 "Stated T": f"{1 / stated.mean():.0f}",
                 "Real T": f"{1 / real.mean():.0f}",
-                "One PREC's real chance over 1 / T: median (5 to 95 %)": f"{middle:.2f} ({low:.2f} to {high:.1f})",
+                "Real over stated chance: median (5 to 95 %)": f"{middle:.2f} ({low:.2f} to {high:.1f})",
             }
         )
         for method, found in logs.items():

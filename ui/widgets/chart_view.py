@@ -24,7 +24,7 @@ from .plotting import pg
 NEAR_PIXELS, IMAGE_SCALE = 9, 3
 
 
-class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[name-defined]
+class ChartView(pg.GraphicsLayoutWidget):
     """`hovered` gives the id of the gauge under the mouse, or empty text.
 
     `picked` gives a series and a position.

@@ -35,11 +35,11 @@ class _Removable:
         return None if isinstance(value, QVariant) else super().itemChange(change, value)  # type: ignore[misc]
 
 
-class _Curve(_Removable, pg.PlotCurveItem):  # type: ignore[name-defined]
+class _Curve(_Removable, pg.PlotCurveItem):
     pass
 
 
-class _Points(_Removable, pg.ScatterPlotItem):  # type: ignore[name-defined]
+class _Points(_Removable, pg.ScatterPlotItem):
     pass
 
 
@@ -91,7 +91,7 @@ def item_of(series: Series, chart: Chart, palette: QPalette) -> Any:
     return _Points(x[known], y[known], antialias=True, **_point_style(series, palette))
 
 
-class ScaledAxis(pg.AxisItem):  # type: ignore[name-defined]
+class ScaledAxis(pg.AxisItem):
     """Takes its ticks from the chart's own axis, at whatever zoom."""
 
     def __init__(self, side: str) -> None:
@@ -116,7 +116,7 @@ class ScaledAxis(pg.AxisItem):  # type: ignore[name-defined]
         return [self._texts.get(value, "") for value in values]
 
 
-class Legend(pg.GraphicsWidget):  # type: ignore[name-defined]
+class Legend(pg.GraphicsWidget):
     """Rows of samples below the plot, where they hide no data."""
 
     def __init__(self) -> None:
