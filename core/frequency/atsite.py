@@ -164,6 +164,7 @@ def site_row(
     kind: str = "inverse",
     seed: int = DEFAULT_SEED,
     fewest_years: int = FEWEST_YEARS,
+    goodness: bool = True,
 ) -> dict[str, Any]:
     row: dict[str, Any] = {"id": gauge, "distribution": name}
     try:
@@ -178,7 +179,7 @@ def site_row(
         if limits is not None and np.isnan(limits).any()
         else ""
     )
-    row.update(zip(DISTRIBUTIONS[name].parameters, fit.parameters), **fit.goodness())
+    row.update(zip(DISTRIBUTIONS[name].parameters, fit.parameters), **(fit.goodness() if goodness else {}))
     row.update(
         quantile_cells(periods, fit.quantiles(periods), limits),
         parameters=parameter_text(DISTRIBUTIONS[name], fit.parameters),

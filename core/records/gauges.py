@@ -53,9 +53,9 @@ def gauge_table(
     frame["use_for_pooling"] = cells.switches(table, found["use_for_pooling"])
     frame["problem"] = ""
     if "area_ratio" in table.frame and "status" in table.frame:  # our own catchments, which may be flagged
-        frame["use_for_pooling"] &= [
-            text == OK or text.startswith("no value") for text in cells.texts(table, "status")
-        ]
+        frame["use_for_pooling"] &= np.array(
+            [text == OK or text.startswith("no value") for text in cells.texts(table, "status")], dtype=bool
+        )
     if table.geometry_type and table.frame[GEOMETRY].notna().any():
         if in_degrees:
             frame["x"], frame["y"] = systems.transform(frame["x"], frame["y"], systems.WGS84, table.crs)

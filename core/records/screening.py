@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from ..base.columns import OK, join_notes
 from ..base.errors import NoEstimate, listing
@@ -38,17 +38,24 @@ def sen_slope(years: np.ndarray, values: np.ndarray) -> float:
     return float(np.median((values[later] - values[earlier]) / (years[later] - years[earlier])))
 
 
+def _ranks(values: np.ndarray) -> np.ndarray:
+    """Ties share their mean rank. scipy's `rankdata` would take most of the screening's time."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
+
+
 def pettitt(values: np.ndarray) -> tuple[int, float]:
     """The position of the first value after the likeliest change, and Pettitt's (1979) approximate p."""
     n = len(values)
-    u = np.abs(2 * np.cumsum(stats.rankdata(values)) - np.arange(1, n + 1) * (n + 1))[:-1]
+    u = np.abs(2 * np.cumsum(_ranks(values)) - np.arange(1, n + 1) * (n + 1))[:-1]
     return int(u.argmax()) + 1, min(1.0, 2 * np.exp(-6 * u.max() ** 2 / (n**3 + n**2)))
 
 
 def serial_correlation(years: np.ndarray, values: np.ndarray) -> tuple[float, float]:
     """Of ranks, between adjacent years only, with Anderson's (1942) normal approximation."""
     adjacent = np.diff(years) == 1
-    pairs, ranks = adjacent.sum(), stats.zscore(stats.rankdata(values))
+    pairs, ranks = adjacent.sum(), _ranks(values)
+    ranks = (ranks - ranks.mean()) / ranks.std()
     if pairs < FEWEST_YEARS - 1:
         return np.nan, np.nan
     lag1 = (ranks[1:] * ranks[:-1])[adjacent].sum() / (pairs + 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -194,13 +194,15 @@ class Region:
         group's.
         """
         gauge = self.network.ids[site]
-        stored = self.precs.iloc[self._prec_rows.get(gauge, [])]
-        if self.prec_method is None or (group.problem and not len(stored["group_id"].dropna())):
+        own = self._prec_rows.get(gauge, [])
+        has_precs = pd.notna(self.precs["group_id"].to_numpy()[own]).any()
+        if self.prec_method is None or (group.problem and not has_precs):
             reason = self.network.gauges.frame["problem"].iloc[site] or self.failure or group.problem
-            return rows_frame([{"id": gauge, "status": reason}]), {}
+            return _no_precs(reason).assign(id=np.array([gauge], dtype=object)), {}
+        stored = self.precs.iloc[own]
         if choice.members is not None:
             groups = [group]
-        elif choice.left_out_years and stored["group_id"].notna().any():
+        elif choice.left_out_years and has_precs:
             groups = [
                 Group(name, self.prec_members[name], site, method=how)
                 for name, how in zip(stored["group_id"], stored["methods"])
@@ -270,7 +272,9 @@ class Region:
             if precs["warning"][precs["status"] == OK].fillna("").astype(bool).any() and row["status"] == OK:
                 row["warning"] = join_notes(row["warning"], "some of its PRECs have a positive slope")
         rows = {
-            "at_site": site_row(network.records, gauge, name, settings.periods, seed=settings.seed),
+            "at_site": site_row(
+                network.records, gauge, name, settings.periods, seed=settings.seed, goodness=False
+            ),
             "index_flood": pooled,
             "prec_gev": informed,
             "mixed_bounded": bounded,
@@ -283,6 +287,12 @@ class Region:
                 group_id=row.get("group_id") or None,
             )
         return rows
+
+
+@lru_cache(maxsize=8)
+def _no_precs(reason: str) -> pd.DataFrame:
+    """Hundreds of gauges may share a reason, and a typed frame is slow to make."""
+    return rows_frame([{"status": reason}])
 
 
 def edited_group_id(gauge: str) -> str:

@@ -6,6 +6,7 @@ import json
 import sqlite3
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -75,9 +76,7 @@ def read_about(path: Path) -> dict[str, Any]:
 
 def read_tables(path: Path, names: tuple[str, ...] = LAYERS) -> dict[str, Table]:
     tables = {name: geofiles.read_layer(path, name) for name in names}
-    for table in tables.values():
-        table.frame.reset_index(drop=True, inplace=True)
-    return tables
+    return {name: replace(table, frame=table.frame.reset_index(drop=True)) for name, table in tables.items()}
 
 
 def change_rows(

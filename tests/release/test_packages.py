@@ -113,12 +113,9 @@ def test_the_zip_meets_the_plugin_repositorys_rules(archive, tmp_path):
         capture_output=True,
         text=True,
     )
-    findings = json.loads(scan.stdout)["results"]
-    assert [
-        (one["filename"], one["test_id"])
-        for one in findings
-        if "/vendor/" not in one["filename"] or one["issue_severity"] != "LOW"
-    ] == []
+    assert [(one["filename"], one["test_id"]) for one in json.loads(scan.stdout)["results"]] == []
+    secrets = call(sys.executable, "-m", "detect_secrets", "scan", "--all-files", ".", cwd=tmp_path)
+    assert json.loads(secrets)["results"] == {}
 
 
 @needs_qgis
@@ -129,7 +126,7 @@ def test_the_plugin_manager_installs_it_in_a_clean_profile_with_pyqt6_beside(arc
     assert (
         launch(
             [*map(str, (tmp_path / "install.py", archive, tmp_path / "found.json", tmp_path / "beside"))],
-            tmp_path / "Renée's profiles",
+            tmp_path / "profils de Renée",
             with_plugin=False,
         )
         == 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import string
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..series import ANNUAL, CONTINUOUS, MONTHLY, PEAK, POT, Content
 from .common import File, cell, number
 
 GRIDS = {"GB": "EPSG:27700", "IRELAND": "EPSG:29903", "NI": "EPSG:29903"}
-GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+GRID_LETTERS = string.ascii_uppercase.replace("I", "")
 RENAMED = {
     "dtm_area": "area_km2",
     "area": "area_km2",

@@ -1,4 +1,5 @@
 import csv
+import sys
 
 import numpy as np
 import openpyxl
@@ -77,8 +78,15 @@ def test_hec_ras_has_fixed_fields_from_upstream_down(export, reaches):
     assert "Number of Profiles= 10 " in lines and any("sea (no reach" in text for text in progress.warnings)
 
 
-def test_ras_commander_reads_the_steady_flow_file(export, reaches):
-    steady = pytest.importorskip("ras_commander").RasSteady
+@pytest.fixture
+def steady():
+    yield pytest.importorskip("ras_commander").RasSteady
+    # Hypothesis looks into every loaded module, and would wake this one's optional imports.
+    for name in [name for name in sys.modules if name.startswith("ras_commander")]:
+        del sys.modules[name]
+
+
+def test_ras_commander_reads_the_steady_flow_file(export, reaches, steady):
     data = steady.read_flow_file(
         export("steady.f01", format="hecras", periods=(10.0, 100.0), units="us", downstream_slope=0.002)
     )

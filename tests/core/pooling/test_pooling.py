@@ -144,7 +144,7 @@ def test_the_rules_that_size_a_region_of_influence():
         return form_groups(network, descriptors, Scheme(**scheme), Progress())
 
     assert {len(group.members) for group in groups(method="5t", return_period=60)} == {6}
-    z = stats.zscore(descriptors["rain"], ddof=1).to_numpy()
+    z = stats.zscore(descriptors["rain"].to_numpy(), ddof=1)
     assert (
         groups(method="threshold", thresholds=(0.5,))[0].members.tolist()
         == np.flatnonzero(abs(z - z[0]) <= 0.5).tolist()
