@@ -194,7 +194,7 @@ class Region:
         group's.
         """
         gauge = self.network.ids[site]
-        own = self._prec_rows.get(gauge, [])
+        own = self._prec_rows.get(gauge, np.zeros(0, dtype=int))
         has_precs = pd.notna(self.precs["group_id"].to_numpy()[own]).any()
         if self.prec_method is None or (group.problem and not has_precs):
             reason = self.network.gauges.frame["problem"].iloc[site] or self.failure or group.problem
