@@ -118,7 +118,7 @@ def reading(given: Given, **more: Any) -> options.ReadOptions:
 
 
 def needed_table(given: Given, name: str) -> Table:
-    return read_table(given[name], options=reading(given))
+    return read_table(given[name], options=reading(given), progress=given.progress)
 
 
 def any_table(given: Given, name: str) -> Table | None:

@@ -41,15 +41,7 @@ def read_classes(source: PathLike | Table | dict[str, list[str]] | None) -> dict
         raise InputError(f"'{source}' is neither a class table's file nor a preset ({', '.join(PRESETS)}).")
     table = read_table(source)
     classes: dict[str, list[str]] = {}
-    label = next(
-        (
-            column
-            for word in ("descriptor", "group", "class", "name")
-            for column in table.attributes
-            if names.plain(column) == word
-        ),
-        "name",
-    )
+    label = names.optional(table, "descriptor", "group", "class") or "name"
     for code, name in zip(
         cells.texts(table, names.named(table, "code")), cells.texts(table, names.named(table, label))
     ):

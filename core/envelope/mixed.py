@@ -102,10 +102,14 @@ def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.Dat
         },
         dtype=object,
     )
-    for column in ("q_prec", "t_prec", "loo_error"):
-        frame[column] = cells.numbers(
-            table, None if column == "loo_error" and column not in table.frame else names.named(table, column)
-        )[0]
+    for column in ("q_prec", "t_prec"):
+        frame[column] = cells.numbers(table, names.named(table, column))[0]
+    frame["loo_error"], unreadable = cells.numbers(table, names.optional(table, "loo_error"))
+    if unreadable.any():
+        raise InputError(
+            f"{table.source}, row {listing(table.frame.index[unreadable])}: the loo_error is no number. "
+            "Correct it, or leave it empty."
+        )
     status = cells.texts(table, names.find(table, "status"))
     broken = ~((frame["q_prec"] > 0) & (frame["t_prec"] >= 2)).to_numpy() & np.isin(status, ("", OK))
     if broken.any():

@@ -50,13 +50,11 @@ def standard_shape(place: pd.Series, time_to_peak: float | None = None, base_flo
 def observed_shape(table: Table) -> Shape:
     """From one flood's flows, against dates with times or a column of hours."""
     flows = cells.numbers(table, names.require(table, "mean", "peak", called="flow"))[0]
-    timed = next(
-        (column for column in table.attributes if names.split_unit(column)[0] in ("hours", "hour", "timeh")),
-        None,
-    )
+    timed = names.optional(table, "hours", "hour", "time_h")
     column = timed or names.require(table, "date", called="hours")
     hours = cells.numbers(table, column)[0]
-    if not timed and not (np.abs(hours) < 1e5).all():
+    # No flood starts at hour 10,000: such numbers are a spreadsheet's days.
+    if not timed and not (np.abs(hours) < 1e4).all():
         dates = calendar.parse_dates(cells.texts(table, column), table.source)
         hours = np.where(dates[:, 2] > 0, calendar.minutes(dates) / 60, np.nan)
     elif names.split_unit(column)[1] not in ("", "h", "hr", "hrs", "hours"):

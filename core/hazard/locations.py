@@ -157,7 +157,6 @@ def _with_geometry(places: Table, crs: str | None) -> Table:
 
 
 def _labels(places: Table, naming: Naming) -> list[dict[str, Any]]:
-    by_name = {names.plain(column): column for column in places.attributes}
     found = {
         "id": cells.identifiers(places, names.find(places, "id", "name", chosen=naming.id_field)),
         "name": cells.texts(places, names.find(places, "name")),
@@ -166,9 +165,7 @@ def _labels(places: Table, naming: Naming) -> list[dict[str, Any]]:
         chosen = getattr(naming, f"{role}_field")
         found[role] = cells.texts(
             places,
-            names.named(places, chosen)
-            if chosen
-            else next((by_name[word] for word in usual if word in by_name), None),
+            names.named(places, chosen) if chosen else names.optional(places, *usual),
         )
     found["id"] = np.array([own or str(row) for row, own in enumerate(found["id"], 1)], dtype=object)
     return [dict(zip(found, row)) for row in zip(*found.values())]

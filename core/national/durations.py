@@ -42,8 +42,8 @@ def duration_maxima(
         InputError
     ):  # a folder or an agency's file is no plain table, and the importer reports any fault
         table = read_table(source, options=options)
-        source = table if any(names.plain(column) == "durationh" for column in table.attributes) else source
-    if isinstance(source, Table) and any(names.plain(column) == "durationh" for column in source.attributes):
+        source = table if names.optional(table, "duration_h") else source
+    if isinstance(source, Table) and names.optional(source, "duration_h"):
         return _given_maxima(source, options, progress, is_depth)
     series = [
         one for one in import_records(source, options, progress.part(0, 0.3)).series if one.step == CONTINUOUS

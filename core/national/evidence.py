@@ -28,7 +28,6 @@ def read_columns(
     ids = cells.identifiers(table, id_column) if id_column else [known[0]] * len(table.frame)
     spelling = match_ids(ids, known, table.source, progress)
     frame = pd.DataFrame({"id": [spelling[gauge] for gauge in ids]}, table.frame.index, dtype=object)
-    present = {names.split_unit(column)[0]: column for column in table.attributes}
     for name in (*needed, *optional):
         if name == "year":
             frame[name] = calendar.parse_years(cells.texts(table, names.require(table, "year")))
@@ -38,7 +37,7 @@ def read_columns(
             if name == "value"
             else names.named(table, name)
             if name in needed
-            else present.get(name)
+            else names.optional(table, name)
         )
         values, unreadable = cells.numbers(table, column)
         frame[name] = np.where(unreadable, -1, values) * names.unit_factor(

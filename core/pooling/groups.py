@@ -103,9 +103,8 @@ class GroupsTable:
             },
             dtype=object,
         )
-        by_name = {names.plain(column): column for column in table.attributes}
         for column in ("weight", "distance"):
-            frame[column], unreadable = cells.numbers(table, by_name.get(column))
+            frame[column], unreadable = cells.numbers(table, names.optional(table, column))
             wrong = unreadable | (frame[column] < 0).to_numpy()
             if wrong.any():
                 raise InputError(
@@ -113,7 +112,7 @@ class GroupsTable:
                     f"the {column} must be a number, 0 or more."
                 )
         for column in ("method", "descriptors", "status"):
-            frame[column] = cells.texts(table, by_name.get(column))
+            frame[column] = cells.texts(table, names.optional(table, column))
         loose = (frame["group_id"] == "").to_numpy()
         if loose.all():
             raise InputError(f"{table.source} has no rows with a group_id.")

@@ -32,7 +32,7 @@ def load_network(
         network = Network.join(gauges, records, progress)
         return network, whole_network(network.sites)
     known = {*records.ids, *([] if gauges is None else gauges.frame["id"])}
-    table = GroupsTable.read(read_table(groups, "group_id"), known, progress)
+    table = GroupsTable.read(read_table(groups, "group_id", options, progress), known, progress)
     network = Network.join(gauges, records, progress, table.ids)
     return network, table.groups(network.sites.position)
 
@@ -62,7 +62,9 @@ def summary_sites(
     )
     if groups is None:
         return sites, whole_network(sites)
-    given = GroupsTable.read(read_table(groups, "group_id"), sites.ids, progress or Progress())
+    given = GroupsTable.read(
+        read_table(groups, "group_id", progress=progress), sites.ids, progress or Progress()
+    )
     if given.ids - set(ids):
         raise InputError(
             f"Gauge {listing(sorted(given.ids - set(ids)))} of the groups is not in {table.source}."

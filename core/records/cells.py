@@ -70,6 +70,8 @@ def numbers(
     tidy = [_tidy(cell) for cell in distinct]
     decimal = (options or ReadOptions()).decimal
     if decimal == "auto":
+        decimal = table.frame.attrs.get("decimal", "auto")
+    if decimal == "auto":
         decimal = _decimal_mark(table, column, tidy, codes)
     mark, group = MARKS[decimal]
     values = np.array(
@@ -94,14 +96,19 @@ def _votes(cells: list[str]) -> int:
     )
 
 
+def decimal_votes(table: Table) -> int:
+    """Above 0 where a table's cells speak for a decimal point, and below for a comma."""
+    columns = (table.frame[name].iloc[:2000] for name in table.attributes)
+    return sum(_votes([_tidy(cell) for cell in column if isinstance(cell, str)]) for column in columns)
+
+
 def _decimal_mark(table: Table, column: str | None, cells: list[str], codes: np.ndarray) -> str:
     """The column decides, then the rest of the table. Only 1,234 and 1.234 can be read both ways."""
     marked = [cell for cell in cells if ("," in cell or "." in cell) and not cell.startswith("-99")]
     votes = _votes(marked)
     doubtful = [cell for cell in marked if all(form.fullmatch(cell) for form in NUMBER.values())]
     if doubtful and not votes:
-        others = (table.frame[other].iloc[:2000] for other in table.attributes if other != column)
-        votes = sum(_votes([_tidy(cell) for cell in other if isinstance(cell, str)]) for other in others)
+        votes = table.frame.attrs.get("decimal_votes") or decimal_votes(table)
     if votes or not doubtful:
         return "comma" if votes < 0 else "point"
     mark = "comma" if "," in doubtful[0] else "point"

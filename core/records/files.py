@@ -7,6 +7,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -44,6 +45,7 @@ MARKS = (
     *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
 )
 HEADER_SEARCH_ROWS = 200
+WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -75,7 +77,8 @@ def decode(data: bytes, source: str, options: ReadOptions, progress: Progress) -
     except UnicodeError:
         if encoding:
             raise InputError(f"{source} is not {encoding} text. Set {option('encoding')}.") from None
-        text = data.decode("cp1252", errors="replace")
+        # What is UTF-8 stays so, since files are often pasted together from both.
+        text = data.decode("utf-8", "surrogateescape").translate(WESTERN)
         progress.warn(
             f"{source} is not UTF-8 and was read as Western European text. If its names look wrong, "
             f"set {option('encoding')}."
@@ -83,7 +86,7 @@ def decode(data: bytes, source: str, options: ReadOptions, progress: Progress) -
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{source} is not a text file, a workbook or a vector layer. Save it as CSV.")
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def is_layer(path: PathLike) -> bool:
@@ -111,12 +114,19 @@ def read_tables(path: PathLike, options: ReadOptions, progress: Progress) -> lis
     return tables
 
 
-def read_table(source: PathLike | Table, role: str = "id", options: ReadOptions | None = None) -> Table:
+def read_table(
+    source: PathLike | Table,
+    role: str = "id",
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+) -> Table:
     """The file's first table that has a column for `role`."""
-    if isinstance(source, Table):
-        return source
-    tables = read_tables(source, options or ReadOptions(), Progress())
-    return next((table for table in tables if names.find(table, role)), tables[0])
+    options = options or ReadOptions()
+    tables = [source] if isinstance(source, Table) else read_tables(source, options, progress or Progress())
+    table = next((table for table in tables if names.find(table, role)), tables[0])
+    if options.decimal != "auto":
+        table.frame.attrs["decimal"] = options.decimal
+    return table
 
 
 def text_table(text: str, source: str, delimiter: str = "") -> Table:
@@ -210,7 +220,8 @@ def table_of_rows(numbered: list[tuple[int, list[str]]], source: str, delimiter:
 
 def _is_unit_row(row: list[str]) -> bool:
     words = [cell.strip("[]() ") for cell in row]
-    return any(names.plain(word) in names.UNITS for word in words) and not any(w[:1].isdigit() for w in words)
+    has_unit = any(names.plain(word) in names.UNITS for word in words) or set(words) <= {"", "-", "m", "h"}
+    return has_unit and not any(word[:1].isdigit() for word in words)
 
 
 def _sheets(data: bytes, source: str, only: str) -> list[Table]:

@@ -74,7 +74,12 @@ def gauge_table(
         axis=1,
     )
     frame = _one_row_each(frame, table.source, progress)
-    frame.attrs = dict(table.frame.attrs)
+    # The other columns stay text until one is named, and must then be read as these were.
+    frame.attrs = {
+        "decimal_votes": cells.decimal_votes(table),
+        **table.frame.attrs,
+        "decimal": options.decimal,
+    }
     return Table(frame, table.source, crs)
 
 

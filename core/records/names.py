@@ -83,10 +83,7 @@ def find(table: Table, *roles: str, chosen: str = "") -> str | None:
     """The column that the user chose, or else the best one for the first role that has one."""
     if chosen:
         return named(table, chosen)
-    by_name = {split_unit(header)[0]: header for header in reversed(list(table.attributes))}
-    return next(
-        (by_name[word] for role in roles for word in SPELLINGS[role].split() if word in by_name), None
-    )
+    return optional(table, *(word for role in roles for word in SPELLINGS[role].split()))
 
 
 def require(table: Table, *roles: str, chosen: str = "", called: str = "") -> str:
@@ -104,6 +101,12 @@ def named(table: Table, name: str) -> str:
             if key(header) == key(name):
                 return header
     raise missing_column(table, name)
+
+
+def optional(table: Table, *spellings: str) -> str | None:
+    """The column of the first of these names that the table has, in any letter case."""
+    by_name = {split_unit(header)[0]: header for header in reversed(list(table.attributes))}
+    return next((by_name[plain(word)] for word in spellings if plain(word) in by_name), None)
 
 
 def missing_column(table: Table, name: str) -> InputError:

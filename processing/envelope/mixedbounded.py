@@ -8,7 +8,6 @@ from ...core.envelope.bounded import INFLECTION
 from ...core.envelope.empirical import DEFAULT_BOUND_NOTE, BoundChoice, empirical_bounds
 from ...core.envelope.mixed import MixedMethod, MixedSettings, read_precs
 from ...core.envelope.synthetic import REPEATS, TARGET_PERIOD
-from ...core.records.files import read_table
 from .. import common
 from .. import parameters as p
 from ..algorithm import Algorithm, Results
@@ -57,7 +56,7 @@ class MixedBounded(Algorithm):
             progress.warn(DEFAULT_BOUND_NOTE)
         method = MixedMethod(
             network,
-            read_precs(read_table(given["PREC"]), network.ids, progress),
+            read_precs(common.needed_table(given, "PREC"), network.ids, progress),
             empirical_bounds(network, choice, progress),
             given.make(MixedSettings, periods=given["RETURN_PERIODS"]),
             empirical_bounds(network, nearer, progress) if nearer else None,

@@ -53,7 +53,14 @@ def _region(rng: np.random.Generator, lcv_spread: float, mean_spread: float) -> 
     gauges = gauge_table(
         Table(
             pd.DataFrame(
-                {"id": ids, "area_km2": area, "centroid_x": x, "centroid_y": y, "east": x, "north": y}
+                {
+                    "id": ids,
+                    "area_km2": area,
+                    "centroid_x": x,
+                    "centroid_y": y,
+                    "gradient_1": x,
+                    "gradient_2": y,
+                }
             )
         )
     )
@@ -79,7 +86,9 @@ def methods_in_known_regions() -> Iterator[pd.DataFrame]:
         rng, logs, chances = np.random.default_rng(1), defaultdict(list), []
         for _ in range(REGIONS):
             network, truth = _region(rng, *spreads)
-            region, _ = regional_analysis(network, ["east", "north"], Settings(periods=PERIODS), Progress())
+            region, _ = regional_analysis(
+                network, ["gradient_1", "gradient_2"], Settings(periods=PERIODS), Progress()
+            )
             for site in range(0, SITES, 3):
                 analysis = region.analyse(network.ids[site])
                 precs = analysis.precs[analysis.precs["status"] == "ok"]

@@ -8,7 +8,10 @@ from shared_data import SHARED, british, read_csv, shared
 
 from floodenvelope.core.base.errors import InputError
 from floodenvelope.core.base.progress import Progress
+from floodenvelope.core.envelope.mixed import read_precs
+from floodenvelope.core.hazard.hydrographs import observed_shape
 from floodenvelope.core.records import files
+from floodenvelope.core.records.gauges import descriptor
 from floodenvelope.core.records.importer import import_records, read_gauges
 from floodenvelope.core.records.maxima import read_records
 from floodenvelope.core.records.options import ReadOptions
@@ -151,3 +154,29 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         file.truncate(files.MOST_BYTES + 10**6)
     with pytest.raises(InputError, match="the limit is 200 MB"):
         import_records(tmp_path / "huge.csv")
+
+
+@pytest.mark.parametrize(
+    ("area", "decimal", "saar"),
+    [("1,234.5", "auto", 1450), ("1.234,5", "auto", 1.45), ("12", "point", 1450), ("12", "comma", 1.45)],
+)
+def test_a_descriptor_is_read_with_the_decimal_mark_of_its_table(tmp_path, area, decimal, saar):
+    (tmp_path / "gauges.csv").write_text(f'id,area,saar\nA,"{area}","1,450"\nB,5,980\n')
+    gauges = read_gauges(tmp_path / "gauges.csv", ReadOptions(decimal=decimal))
+    assert descriptor(gauges, "saar", None, Progress())[0] == saar
+
+
+def test_names_survive_mixed_encodings_and_split_accents(tmp_path):
+    (tmp_path / "gauges.csv").write_bytes("id,name\n1,Rho\u0302ne\n".encode() + "2,Müritz\n".encode("cp1252"))
+    assert read_gauges(tmp_path / "gauges.csv").frame["name"].tolist() == ["Rhône", "Müritz"]
+
+
+def test_optional_columns_are_found_in_any_letter_case(tmp_path):
+    (tmp_path / "precs.csv").write_text("ID,Q prec,T prec,Loo Error\n,-,-,-\nA,500,900,2.5\n")
+    precs = read_precs(files.read_table(tmp_path / "precs.csv"), ["A"], Progress())
+    assert precs["loo_error"].tolist() == [2.5]
+
+
+def test_a_spreadsheets_days_are_not_taken_for_hours(tmp_path):
+    (tmp_path / "flood.csv").write_text("time,flow\n38365,1\n38365.25,9\n38366,2\n")
+    assert observed_shape(files.read_table(tmp_path / "flood.csv")).hours.tolist() == [0, 6, 24]
