@@ -89,29 +89,34 @@ def rivers(layer: Any) -> None:
     steps: Any = np.geomspace(min(values), max(values), len(BLUES) + 1)[1:-1] if values else []
     edges = [0.0, *sorted({float(f"{step:.1g}") for step in steps}), np.inf]
     rules = []
+    flagged = "at_sea" in layer.fields().names()
+    sound = " AND NOT at_sea AND NOT cut_by_edge" * flagged
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
         span = f"{number(low, 1)} – {number(high, 1)}" if high < np.inf else f"> {number(low, 1)}"
         line = qgis.QgsLineSymbol.createSimple(
-            {"color": BLUES[rank], "width": str(0.3 + 0.25 * rank), "capstyle": "round", "joinstyle": "round"}
+            {
+                "color": BLUES[rank],
+                "width": f"{0.25 + 0.18 * rank:.2f}",
+                "capstyle": "round",
+                "joinstyle": "round",
+            }
         )
         rules.append(
             (
                 f"Q{column[2:].replace('_', '.')}: {span} m³/s",
-                f"{column} >= {low!r} AND {column} < {min(high, 1e30)!r}",
+                f"{column} >= {low!r} AND {column} < {min(high, 1e30)!r}{sound}",
                 line,
             )
         )
-    _rules(
-        layer,
-        [
-            *rules,
-            (
-                tr("No estimate"),
-                "ELSE",
-                qgis.QgsLineSymbol.createSimple({"color": "#8a8a8a", "line_style": "dot"}),
-            ),
-        ],
-    )
+    others = [
+        (tr("Catchment cut by the DEM's edge"), "cut_by_edge AND NOT at_sea", ORANGE, "solid"),
+        (tr("Probably at sea"), "at_sea", "#c4c4c4", "dot"),
+    ] * flagged
+    for label, condition, colour, dash in [*others, (tr("No estimate"), "ELSE", "#8a8a8a", "dot")]:
+        rules.append(
+            (label, condition, qgis.QgsLineSymbol.createSimple({"color": colour, "line_style": dash}))
+        )
+    _rules(layer, rules)
 
 
 def relief(layer: Any) -> None:

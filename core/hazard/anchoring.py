@@ -16,6 +16,7 @@ FLAGS = {
     "jumps_at_confluence": "a flood exceeds the sum of the branches",
     "outside_gauged_areas": "the area lies outside the range of the gauged ones",
     "cut_by_edge": "the DEM's edge cuts the catchment, so its floods may be far too low",
+    "at_sea": "it crosses level ground at sea height, which is probably the sea",
 }
 
 

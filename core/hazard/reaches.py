@@ -25,6 +25,7 @@ def reach_frame(
     method: str,
     floods: Floods,
     periods: Sequence[float],
+    at_sea: np.ndarray,
     note: str = "",
 ) -> pd.DataFrame:
     """The first basins are the reaches', whose values hold at their downstream ends.
@@ -62,6 +63,7 @@ def reach_frame(
             "jumps_at_confluence": False,
             "outside_gauged_areas": (area < gauged.min()) | (area > gauged.max()),
             "cut_by_edge": basins.is_cut[:count],
+            "at_sea": at_sea,
             "status": pd.Series(
                 [OK if found else reason for found, reason in zip(has_floods, notes)], dtype=object
             ),
@@ -123,7 +125,10 @@ def long_profile(reaches: pd.DataFrame, through: str = "") -> pd.DataFrame:
         if named
         else int(np.where(reaches["cut_by_edge"].to_numpy(dtype=bool), area / 1e6, area).argmax())
     ]
-    while below[path[-1]] >= 0:
+    at_sea = reaches["at_sea"].to_numpy(dtype=bool)
+    while at_sea[path[0]] and len(above := np.flatnonzero(below == path[0])):
+        path = [above[area[above].argmax()]]
+    while below[path[-1]] >= 0 and not at_sea[below[path[-1]]]:
         path.append(below[path[-1]])
     while len(above := np.flatnonzero(below == path[0])):
         path.insert(0, above[area[above].argmax()])

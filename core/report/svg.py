@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from html import escape
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .methods import INK, MUTED
 
 THEME = {INK: "#222", MUTED: "#8a8a8a"}
 DASHES = {"solid": "", "dash": ' stroke-dasharray="7 4"', "dot": ' stroke-dasharray="2 3"'}
-LETTER_WIDTH, LEGEND_ROW = 6.4, 17
+LETTER_WIDTH, LEGEND_ROW, FARTHEST = 6.4, 17, 30_000
 
 
 def render_svg(chart: Chart, width: int = 560, height: int = 300) -> str:
@@ -22,11 +23,11 @@ def render_svg(chart: Chart, width: int = 560, height: int = 300) -> str:
     left, top = 30 + int(LETTER_WIDTH * max((len(text) for _, text in y_ticks), default=0)), 28
     across = width - left - 18
 
-    def x_of(place: np.ndarray | float) -> np.ndarray:
-        return np.clip((place - x_low) / (x_high - x_low), -99, 99) * across
+    def x_of(place: Any) -> Any:
+        return (place - x_low) / (x_high - x_low) * across
 
-    def y_of(place: np.ndarray | float) -> np.ndarray:
-        return np.clip((y_high - place) / (y_high - y_low), -99, 99) * height
+    def y_of(place: Any) -> Any:
+        return (y_high - place) / (y_high - y_low) * height
 
     x_ticks = chart.x.ticks(x_low, x_high)
     grid = "".join(f"M{x_of(place):.0f} 0v{height}" for place, _ in x_ticks) + "".join(
@@ -35,9 +36,9 @@ def render_svg(chart: Chart, width: int = 560, height: int = 300) -> str:
     marks = "".join(
         _mark(
             one,
-            x_of(chart.x.place(one.x)),
-            y_of(chart.y.place(one.y)),
-            None if one.upper is None else y_of(chart.y.place(one.upper)),
+            _near(x_of(chart.x.place(one.x))),
+            _near(y_of(chart.y.place(one.y))),
+            None if one.upper is None else _near(y_of(chart.y.place(one.upper))),
         )
         for one in series
     )
@@ -63,6 +64,11 @@ def render_svg(chart: Chart, width: int = 560, height: int = 300) -> str:
         )
         + f"</g>{legend}</svg>"
     )
+
+
+def _near(pixels: np.ndarray) -> np.ndarray:
+    """Browsers drop a path that runs too far beyond the plot."""
+    return np.minimum(np.maximum(pixels, -FARTHEST), FARTHEST)
 
 
 def path_of(x: np.ndarray, y: np.ndarray) -> str:

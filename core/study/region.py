@@ -16,7 +16,7 @@ from ..base.progress import Progress
 from ..envelope.empirical import Bounds, empirical_bounds
 from ..envelope.ensemble import build_ensemble, rows_frame
 from ..envelope.mixed import MixedMethod, MixedSettings
-from ..envelope.prec import PrecMethod
+from ..envelope.prec import POSITIVE_SLOPE, PrecMethod
 from ..envelope.synthetic import PeriodRange
 from ..frequency.atsite import site_row
 from ..frequency.families import gev_fit
@@ -261,6 +261,7 @@ class Region:
         )
         informed, bounded = mixed.rows(site, gev=gev)
         edited, h1 = choice.members is not None, pooled.get("h1", np.nan)
+        doubtful = POSITIVE_SLOPE in precs["warning"].to_numpy()[precs["status"].to_numpy() == OK].tolist()
         for row in (informed, bounded):
             row.update(
                 distribution="gev", group_id=group.id if edited else ENSEMBLE, h1=h1 if edited else np.nan
@@ -269,7 +270,7 @@ class Region:
                 row.get("warning", ""),
                 f"the group is {verdict(h1)} (H1 = {h1:.1f})" if edited and h1 >= settings.h_limit else "",
             )
-            if precs["warning"][precs["status"] == OK].fillna("").astype(bool).any() and row["status"] == OK:
+            if doubtful and row["status"] == OK:
                 row["warning"] = join_notes(row["warning"], "some of its PRECs have a positive slope")
         rows = {
             "at_site": site_row(

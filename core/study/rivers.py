@@ -27,7 +27,7 @@ from ..hazard.estimators import Donors
 from ..hazard.reaches import reach_frame
 from ..hazard.tails import Tails
 from ..terrain.d8 import FlowGrid
-from ..terrain.rivers import LEAST_AREA, LONGEST_REACH_KM, reach_cells
+from ..terrain.rivers import LEAST_AREA, LONGEST_REACH_KM, lie_at_sea, reach_cells
 from ..terrain.snapping import areas_agree, snap
 from .region import Region
 
@@ -121,6 +121,7 @@ def river_floods(
         method,
         methods.everywhere(method, settings.periods),
         settings.periods,
+        lie_at_sea(terrain.dem, flow, cells),
         daily,
     )
     layer = Table(anchored(frame, adopted, settings.periods), "rivers", flow.grid.crs, "MultiLineString")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -22,6 +22,13 @@ def is_sea(dem: Raster, flow: FlowGrid, cells: np.ndarray) -> np.ndarray:
         np.clip(column[:, None] + COLUMN_STEPS - 1, 0, dem.grid.columns - 1),
     ]
     return (np.ptp(around, axis=1) < 0.15) & (around[:, 0] <= 0) & (around[:, 0] > LOWEST_TIDE)
+
+
+def lie_at_sea(dem: Raster, flow: FlowGrid, reaches: Sequence[np.ndarray]) -> np.ndarray:
+    """Whether most of each reach's cells do."""
+    counts = np.array([len(cells) for cells in reaches])
+    wet = is_sea(dem, flow, np.concatenate(reaches))
+    return np.bincount(np.repeat(np.arange(len(counts)), counts), wet) > counts / 2
 
 
 def reach_cells(

@@ -27,7 +27,8 @@ class RiverQuantiles(Algorithm):
     and a bounded tail, without limits. transfer: from a gauge on the same river with half to twice the area.
     best: the better of the first two, when each of your gauges is left out in turn.
 
-    A fall downstream, a jump at a confluence, an area beyond the gauged ones and a cut catchment are flagged.
+    A fall downstream, a jump at a confluence, an area beyond the gauged ones, a cut catchment and a reach
+    at sea are flagged.
     """
 
     TITLE = "River quantiles"

@@ -27,13 +27,21 @@ DESCRIPTORS = ["saar", "rmed_1d", "altbar_m", "dpsbar", "bfihost", "farl", "fpex
 
 
 def later_exceedances() -> Iterator[pd.DataFrame]:
-    """The ranges come from drawing the later years anew, whole, since one storm floods many gauges."""
+    """Alternate years are the control, since a change of climate bears on both of their halves alike."""
     whole = Network.join(read_gauges(BRITAIN / "gauges.csv"), read_records(BRITAIN / "annual_maxima.csv"))
-    early = whole.with_records(Records.from_frame(whole.records.frame.query(f"year < {SPLIT}")))
+    years = whole.records.years
+    yield _exceedances(whole, years < SPLIT, f"Built before {SPLIT}")
+    yield _exceedances(whole, years % 2 == 1, "Built on odd years")
+
+
+def _exceedances(whole: Network, builds: np.ndarray, title: str) -> pd.DataFrame:
+    """The ranges come from drawing the other years anew, whole, since one storm floods many gauges."""
+    frame = whole.records.frame
+    early = whole.with_records(Records.from_frame(frame[frame["year"].isin(whole.records.years[builds])]))
     region, _ = regional_analysis(
         early, DESCRIPTORS, Settings(periods=(100, 1000), member_years=20), Progress()
     )
-    later = whole.values[:, whole.records.years >= SPLIT]
+    later = whole.values[:, ~builds]
     counts: dict[str, list] = {}
     for site in np.flatnonzero(region.eligible):
         analysis, known = region.analyse(early.ids[site]), ~np.isnan(later[site])
@@ -63,13 +71,13 @@ def later_exceedances() -> Iterator[pd.DataFrame]:
         low, high = np.percentile(seen[drawn].sum(axis=1) / expected[drawn].sum(axis=1), [5, 95])
         rows.append(
             {
-                f"At {len(pairs)} gauges": name,
+                f"{title}, {len(pairs)} gauges": name,
                 "Expected": f"{expected.sum():.0f}",
                 "Counted": f"{seen.sum():.0f}",
                 "Ratio (90 % range)": f"{seen.sum() / expected.sum():.1f} ({low:.1f} to {high:.1f})",
             }
         )
-    yield pd.DataFrame(rows)
+    return pd.DataFrame(rows)
 
 
 def rainfall_comparison() -> Iterator[pd.DataFrame]:

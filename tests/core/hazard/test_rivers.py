@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from making import raster
 from shapely import wkb
 from shared_data import read_csv
 
@@ -12,6 +13,8 @@ from floodenvelope.core.hazard.basins import Basins
 from floodenvelope.core.hazard.covariances import RANGES_KM, catchment_parts
 from floodenvelope.core.hazard.reaches import flow_rasters, long_profile
 from floodenvelope.core.study.rivers import RiverSettings
+from floodenvelope.core.terrain.rivers import lie_at_sea, reach_cells
+from floodenvelope.core.terrain.routing import route
 from floodenvelope.core.terrain.tree import Tree
 
 COLUMNS = quantile_columns([10, 100, 200, 1000])
@@ -154,7 +157,7 @@ def test_a_fall_and_a_jump_are_flagged():
             "warning": "",
         }
     )
-    found = flagged(frame.assign(outside_gauged_areas=False, cut_by_edge=False), [100])
+    found = flagged(frame.assign(outside_gauged_areas=False, cut_by_edge=False, at_sea=False), [100])
     assert found["jumps_at_confluence"].tolist() == [False, False, True, False] and found[
         "falls_downstream"
     ].tolist() == [False, False, False, True]
@@ -169,3 +172,14 @@ def test_the_long_profile_follows_the_chosen_river(example_study):
     )
     assert profile["reach_id"][0] not in set(example_study.tables["rivers"].frame["downstream_id"])
     assert profile["distance_km"].is_monotonic_increasing
+
+
+def test_reaches_on_a_level_sea_are_told_from_those_on_land():
+    """A valley that runs east, and meets the sea at column 40."""
+    row, column = np.mgrid[:61, :60]
+    dem = raster(np.where(column < 40, 0.5 * (40 - column) + np.abs(row - 30), -1.3), 500)
+    flow = route(dem)
+    reaches = reach_cells(flow, 10, 2)
+    columns = np.array([(cells % flow.width).mean() - 1 for cells in reaches])
+    at_sea = lie_at_sea(dem, flow, reaches)
+    assert at_sea[columns > 42].all() and not at_sea[columns < 39].any() and 0 < at_sea.mean() < 1
