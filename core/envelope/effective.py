@@ -13,6 +13,7 @@ from ..frequency.atsite import plotting_periods
 
 PLOTTING = ("hazen", "gev")
 LARGEST_BETA = 1e4
+BLOCK_PAIRS = 15_000  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,11 @@ class Subsets:
     def pair_sums(self, pairs: np.ndarray, left_out: np.ndarray) -> np.ndarray:
         """Sums over each subset's ordered pairs: a row for all sites, then one without each of `left_out`.
 
-        `pairs` has zeros on its diagonal.
+        `pairs` has zeros on its diagonal, and may be a stack of matrices.
         """
         by_site = (pairs @ self.present) * self.present
-        whole = by_site.sum(axis=0)
-        return np.vstack([whole, whole - 2 * by_site[left_out]])
+        whole = by_site.sum(axis=-2, keepdims=True)
+        return np.concatenate([whole, whole - 2 * by_site[..., left_out, :]], axis=-2)
 
     def merged_years(self, left_out: np.ndarray) -> np.ndarray:
         """Without a site, two subsets that differed in it alone are one."""
@@ -69,13 +70,15 @@ def effective_years(subsets: Subsets, rho: np.ndarray, left_out: np.ndarray | No
     low, high = log_beta[shared].min() - 1e-6, log_beta[shared].max() + 1e-6
     nodes, to_series = _chebyshev(int(7 + 5 * (high - low)))
     log_rho = np.log(np.maximum(rho * apart, 1e-300))
-    at_nodes = [
-        subsets.pair_sums(
-            np.exp(np.maximum(np.exp(low + (node + 1) * (high - low) / 2) * log_rho, -700)), left_out
-        )
-        for node in nodes
-    ]
-    series = np.tensordot(to_series, at_nodes, 1)
+    betas = np.exp(low + (nodes + 1) * (high - low) / 2)[:, None, None]
+    at_once = max(BLOCK_PAIRS // rho.size, 1)
+    at_nodes = np.concatenate(
+        [
+            subsets.pair_sums(np.exp(np.maximum(betas[first : first + at_once] * log_rho, -700)), left_out)
+            for first in range(0, len(nodes), at_once)
+        ]
+    )
+    series = (to_series @ at_nodes.reshape(len(nodes), -1)).reshape(at_nodes.shape)
     mean = (
         chebyshev.chebval(np.clip(2 * (log_beta - low) / (high - low) - 1, -1, 1), series, tensor=False)
         / pairs

@@ -81,6 +81,7 @@ class Prec:
     """
 
     members: np.ndarray
+    subsets: Subsets
     curve: Envelope
     governing: int
     n_eff: float
@@ -129,8 +130,9 @@ class PrecMethod:
             )
         sites, area = self.network.sites, self.network.area[members]
         curve, governing = fit_envelope(area, sites.mean[members], sites.record[members])
-        rows = np.flatnonzero(np.isin(members, leave_out))
-        n_eff = effective_years(Subsets.of(self._has_value[members]), self.rho(members), rows)
+        asked, subsets = set(leave_out), Subsets.of(self._has_value[members])
+        rows = np.flatnonzero([site in asked for site in members.tolist()])
+        n_eff = effective_years(subsets, self.rho(members), rows)
         growth = gev_fit(sites.regional(members))
         periods = envelope_period(n_eff, self.plotting, growth[2])
         others = np.arange(len(members)) != rows[:, None]
@@ -141,6 +143,7 @@ class PrecMethod:
         )
         return Prec(
             members,
+            subsets,
             curve,
             int(members[governing]),
             float(n_eff[0]),
@@ -232,16 +235,12 @@ class PrecMethod:
 
     def detail_cells(self, prec: Prec) -> dict[str, Any]:
         """Chapter 3's measures of nesting, and the curve without its governing flood."""
-        subsets = Subsets.of(self._has_value[prec.members])
-        plain = envelope_period(
-            effective_years(subsets, self.rho(prec.members, Correlation(self.correlation.all))),
-            self.plotting,
-            prec.growth[2],
-        )[0]
+        nested, plain = self.network.nested(prec.members, prec.members), prec.period
+        if self.correlation.nested or self.correlation.unnested:
+            n_eff = effective_years(prec.subsets, self.rho(prec.members, Correlation(self.correlation.all)))
+            plain = envelope_period(n_eff, self.plotting, prec.growth[2])[0]
         cells: dict[str, Any] = {"t_unnested": plain, "nesting_effect": 100 * (prec.period / plain - 1)}
-        cells["degree_of_nesting"] = degree_of_nesting(
-            subsets, self.network.nested(prec.members, prec.members)
-        )
+        cells["degree_of_nesting"] = degree_of_nesting(prec.subsets, nested)
         try:
             curve, governing = self.without_governing(prec)
         except NoEstimate:

@@ -14,6 +14,7 @@ from threading import Lock
 import numpy as np
 from scipy import special
 
+from ..base.memory import usable_bytes
 from ..base.seeds import generator
 from ..frequency.families import glo_fit, glo_t4, pack
 from ..frequency.flexible import kappa_fit, kappa_of_log
@@ -25,7 +26,7 @@ KNOTS = np.linspace(-FARTHEST_LOGIT, FARTHEST_LOGIT, 145)
 # An error of the quantile function counts about as much as its probability, and a little more in the tails.
 IMPORTANCE = (special.expit(KNOTS) * special.expit(-KNOTS)) ** 0.75
 LARGEST_ERROR = 2e-4  # in units of the L-scale; beyond it, a region is simulated plainly
-CACHE_BYTES = 400_000_000
+CACHE_SHARE = 0.25  # of the usable memory
 
 
 def parent_kappa(regional: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -66,7 +67,7 @@ class Simulator:
     def __init__(self, simulations: int, seed: int, fast: bool = True) -> None:
         self.simulations, self.seed, self.fast = simulations, seed, fast
         self._cache: OrderedDict[tuple[str, int], np.ndarray] = OrderedDict()
-        self._most = max(CACHE_BYTES // (16 * BASIS_SIZE * simulations), 1)
+        self._most = max(int(CACHE_SHARE * usable_bytes()) // (16 * BASIS_SIZE * simulations), 1)
         self._lock = Lock()
 
     def moments(self, sites: Sites, members: np.ndarray, kappa: np.ndarray, count: int = 4) -> np.ndarray:
