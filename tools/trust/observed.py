@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from floodenvelope.core.base.progress import Progress
+from floodenvelope.core.descriptors.describe import Sources, describe_catchments
 from floodenvelope.core.descriptors.rainfall import rainfall_indices
 from floodenvelope.core.descriptors.surfaces import at_stations
 from floodenvelope.core.pooling.network import Network
@@ -19,11 +20,36 @@ from floodenvelope.core.report.methods import METHODS
 from floodenvelope.core.study.regional import regional_analysis
 from floodenvelope.core.study.run import run_study
 from floodenvelope.core.study.settings import Inputs, Settings
+from floodenvelope.core.terrain.catchments import delineate
+from floodenvelope.core.terrain.dem import read_dem
+from floodenvelope.core.terrain.routing import CONDITIONING, route
+from floodenvelope.core.terrain.snapping import areas_agree
 from floodenvelope.core.validation.compare import compare_methods
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 BRITAIN, SPLIT = DATA / "gb-nrfa", 1995
 DESCRIPTORS = ["saar", "rmed_1d", "altbar_m", "dpsbar", "bfihost", "farl", "fpext", "urbext"]
+
+
+def catchments_against_archive() -> Iterator[pd.DataFrame]:
+    dem, rows = read_dem(BRITAIN / "dem_50m_north_england.tif"), []
+    theirs = pd.read_csv(BRITAIN / "gauges.csv", dtype={"id": str}).set_index("id")
+    for conditioning in CONDITIONING:
+        table = delineate(route(dem, conditioning), dem, read_gauges(BRITAIN / "gauges.csv"))
+        ours = describe_catchments(table, Sources(dem), Progress(), use_flagged=True)[0].frame.set_index("id")
+        close, inside = areas_agree(ours["area_ratio"]), ours["area_km2"].notna()
+        apart = np.hypot(*(ours[name] - theirs[name] for name in ("centroid_x", "centroid_y")))
+        higher = ours["elev"] - theirs["altbar_m"]
+        rows.append(
+            {
+                "Depressions": conditioning,
+                "Area within 10 %": f"{close.sum()} of {inside.sum()}",
+                "Centroid, median error": f"{apart[close].median():.0f} m",
+                "Mean elevation, median error": f"{higher[close].abs().median():.2f} m",
+                "Misses": ", ".join(ours.index[inside & ~close]),
+            }
+        )
+    yield pd.DataFrame(rows)
 
 
 def later_exceedances() -> Iterator[pd.DataFrame]:

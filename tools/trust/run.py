@@ -10,6 +10,7 @@ import simulated
 PARTS = {
     "limits": simulated.coverage_of_limits,
     "regions": simulated.methods_in_known_regions,
+    "catchments": observed.catchments_against_archive,
     "split": observed.later_exceedances,
     "rainfall": observed.rainfall_comparison,
     "rivers": observed.river_methods,
