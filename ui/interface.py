@@ -56,7 +56,7 @@ class Interface(QObject):
                 partial(self._open_dialog, kind),
                 False,
             )
-        self._action("Export flows…", icon("hazard"), lambda: self._algorithm("exportflows"), False)
+        self._action("Export flows…", icon("hazard"), self._export, False)
         self._action(
             "Study as a model…", QgsApplication.getThemeIcon("/processingModel.svg"), self._open_model, False
         )
@@ -118,10 +118,14 @@ class Interface(QObject):
             sip.delete(dialog)
             self.dialogs.remove(dialog)
 
-    def _algorithm(self, name: str) -> None:
+    def _export(self) -> None:
+        self._algorithm(
+            "exportflows", {"STUDY": str(self.session.study.folder)} if self.session.study else {}
+        )
+
+    def _algorithm(self, name: str, given: dict[str, Any]) -> None:
         import processing  # QGIS's own, which is a plugin too and may load after us
 
-        given = {"STUDY": str(self.session.study.folder)} if self.session.study else {}
         processing.execAlgorithmDialog(f"floodenvelope:{name}", given)
 
     def _open_model(self) -> None:
@@ -135,7 +139,7 @@ class Interface(QObject):
     def new_study(self) -> None:
         dialog = StudyDialog(self.iface.mainWindow())
         dialog.started.connect(self._run)
-        dialog.more_wanted.connect(lambda: self._algorithm("study"))
+        dialog.more_wanted.connect(partial(self._algorithm, "study"), Qt.ConnectionType.QueuedConnection)
         self._open(dialog)
 
     def _run(self, plan: Plan, folder: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Callable
 
@@ -31,7 +32,7 @@ class StudyDialog(QDialog):
     """`started` gives the plan, which a task reads, and the folder."""
 
     started = pyqtSignal(object, str)
-    more_wanted = pyqtSignal()
+    more_wanted = pyqtSignal(dict)
 
     def __init__(self, parent: Any) -> None:
         super().__init__(parent)
@@ -197,8 +198,19 @@ class StudyDialog(QDialog):
         self.accept()
 
     def _more(self) -> None:
+        """The toolbox's dialog takes over, with what was chosen here."""
+        layers = {"GAUGES": self.gauges, "MAXIMA": self.maxima, "DEM": self.dem, "LAND_USE": self.land_use}
+        chosen = {
+            **{name: picker.box.currentLayer() or picker.path() for name, picker in layers.items()},
+            **{f"{role}_column".upper(): box.currentData() for role, box in self.columns.items()},
+            **{f"bound_{name}".upper(): value for name, value in asdict(self.bound.choice()).items()},
+            "LAND_USE_CLASSES": self.classes.currentData(),
+            "RASTERS": self.rasters.checkedItemsData(),
+            "DESCRIPTORS": ",".join(self.descriptors.checkedItems()),
+            "OUTPUT": self.folder.filePath(),
+        }
         self.reject()
-        self.more_wanted.emit()
+        self.more_wanted.emit({name: value for name, value in chosen.items() if value not in (None, "", [])})
 
     def _end(self) -> None:
         self._pause.stop()

@@ -1,6 +1,7 @@
 import pytest
 from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QTextBrowser
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QTextBrowser
 from toolbox import run
 
 from floodenvelope.core.study.results import open_study
@@ -40,6 +41,46 @@ def test_the_study_dialog_guesses_says_what_is_wrong_and_runs(loaded, example, t
         loaded.shows(open_study(tmp_path / "new study"), loaded.session.gauge)
         and (tmp_path / "new study" / "study.qgz").exists()
     )
+
+
+def run_in_the_toolbox(user, open_it, change=None):
+    """Presses Run in the toolbox's dialog, which holds up its caller until it is closed. Gives its values."""
+    seen = {}
+
+    def press():
+        dialog = next(
+            one for one in QApplication.topLevelWidgets() if hasattr(one, "runAlgorithm") and one.isVisible()
+        )
+        try:
+            dialog.setParameters({**dialog.createProcessingParameters(), **(change or {})})
+            seen.update(dialog.createProcessingParameters())
+            dialog.runButton().click()
+            user.wait(300)
+        finally:
+            dialog.close()
+
+    QTimer.singleShot(1500, press)
+    open_it()
+    user.wait(2000)
+    return seen
+
+
+def test_all_options_takes_over_what_was_chosen_and_runs(loaded, tmp_path):
+    dialog = dialog_of(loaded, "Flood study")
+    dialog.folder.setFilePath(str(tmp_path / "more"))
+    dialog.classes.setCurrentText("ESA WorldCover")
+    dialog.bound.curve.setCurrentIndex(dialog.bound.curve.findData("francou_rodier"))
+    run_in_the_toolbox(loaded, dialog._more, {"RIVER_FLOODS": False})
+    study = open_study(tmp_path / "more")
+    assert {"forest", "rainfall"} <= set(study.about["descriptors"])
+    assert (study.settings.bound.curve, study.settings.bound.francou_k) == ("francou_rodier", 5)
+
+
+def test_export_flows_in_the_menu_writes_the_open_study(opened, tmp_path):
+    run_in_the_toolbox(
+        opened, opened.plugin.actions["Export flows"].trigger, {"OUTPUT": str(tmp_path / "q.csv")}
+    )
+    assert len((tmp_path / "q.csv").read_text(encoding="utf-8").splitlines()) == 61
 
 
 def test_the_envelope_dialog_follows_the_selection(loaded, example):
