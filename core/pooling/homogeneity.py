@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -97,18 +98,15 @@ def verdict(h: float) -> str:
 
 def dispersions(ratios: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """V1, or V1 to V3, and the regional means, from ratios by site, kind (t, or t to t4) and simulation."""
-    sites, kinds, _ = ratios.shape
-    share = share.astype(ratios.dtype)
-    means = (share @ ratios.reshape(sites, -1)).reshape(kinds, -1)
+    weighted = partial(np.einsum, "i,i...->...", share.astype(ratios.dtype))  # too small for BLAS's threads
+    means = weighted(ratios)
     squares = ratios - means
     np.square(squares, out=squares)
-    first = np.sqrt(share @ squares[:, 0])[None]
-    if kinds == 1:
+    first = np.sqrt(weighted(squares[:, :1]))
+    if ratios.shape[1] == 1:
         return first, means
     pairs = squares[:, :2] + squares[:, 1:]
-    return np.concatenate(
-        [first, (share @ np.sqrt(pairs, out=pairs).reshape(sites, -1)).reshape(2, -1)]
-    ), means
+    return np.concatenate([first, weighted(np.sqrt(pairs, out=pairs))]), means
 
 
 class Tester:
@@ -144,6 +142,8 @@ class Tester:
         new = list(
             {key: members for members in ordered if (key := members.tobytes()) not in self._h1}.values()
         )
+        # Groups that begin and end alike share most members, whose simulations are then still at hand.
+        new.sort(key=lambda members: (members[0], members[-1]))
         for members, kappa in zip((progress or Progress()).each(new), self._parents(new)[1]):
             self._h1[members.tobytes()] = float(self._measures(members, kappa, 2)[1][0])
         return np.array([self._h1[members.tobytes()] for members in ordered])

@@ -78,12 +78,12 @@ class Simulator:
             return np.array(
                 [(_at_logits(self._logits(*key), kappa) @ order_weights(key[1])[:, :count]).T for key in keys]
             )
-        width = count * self.simulations
-        found = np.empty((len(keys), width), dtype=np.float32)
+        found = np.empty((len(keys), count, self.simulations), dtype=np.float32)
         for key, row in zip(keys, found):
             responses = self._cache.get(key)
-            np.matmul(mix, (self._responses(key) if responses is None else responses)[:, :width], out=row)
-        return found.reshape(len(keys), count, self.simulations)
+            # One product for each order: BLAS would give a larger one to threads, at many times the cost.
+            np.matmul(mix, (self._responses(key) if responses is None else responses)[:count], out=row)
+        return found
 
     def _mix(self, kappa: np.ndarray) -> np.ndarray | None:
         basis, curve = _basis()[0], _at_logits(KNOTS, kappa) * IMPORTANCE
@@ -97,11 +97,11 @@ class Simulator:
         return sorted_logits(generator(self.seed, "homogeneity", gauge, n), self.simulations, n)
 
     def _responses(self, key: tuple[str, int]) -> np.ndarray:
-        """Each basis function's four sample L-moments in each simulation."""
+        """The basis functions' sample L-moments, by order, function and simulation."""
         knots = (self._logits(*key).T + FARTHEST_LOGIT) * ((FINE_KNOTS - 1) / (2 * FARTHEST_LOGIT)) + 0.5
         values = _basis()[1].take(knots.astype(np.intp, order="C"), axis=0, mode="clip").reshape(key[1], -1)
         moments = order_weights(key[1])[:, :4].T.astype(np.float32) @ values
-        responses = np.ascontiguousarray(moments.reshape(-1, BASIS_SIZE).T)
+        responses = np.ascontiguousarray(moments.reshape(4, -1, BASIS_SIZE).transpose(0, 2, 1))
         with self._lock:
             self._cache[key] = responses
             while len(self._cache) > self._most:
