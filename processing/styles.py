@@ -109,7 +109,7 @@ def rivers(layer: Any) -> None:
             )
         )
     others = [
-        (tr("Catchment cut by the DEM's edge"), "cut_by_edge AND NOT at_sea", ORANGE, "solid"),
+        (tr("Cut by the DEM's edge"), "cut_by_edge AND NOT at_sea", ORANGE, "solid"),
         (tr("Probably at sea"), "at_sea", "#c4c4c4", "dot"),
     ] * flagged
     for label, condition, colour, dash in [*others, (tr("No estimate"), "ELSE", "#8a8a8a", "dot")]:

@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..core.base.columns import sentence
 from ..core.report.charts import number
 from ..processing.appearance import NAME, tr
 from .choices_bar import ChoicesBar
@@ -112,12 +113,10 @@ class Dock(QgsDockWidget):
             )
             self.facts.setText(f"{record}, {size}. " + tr("Map: □ site, ○ group, ◇ governs the PREC."))
             if session.ungauged:
-                notes.append(
-                    tr("Ungauged: estimated from other gauges alone.")
-                    + " "
-                    + session.ungauged.warning[:1].upper()
-                    + session.ungauged.warning[1:]
-                )
+                notes += [
+                    tr("Ungauged: estimated from other gauges alone."),
+                    sentence(session.ungauged.warning),
+                ]
             elif not session.is_kept:
                 notes.append(
                     tr("Changed, and not yet kept: the exports and the report don't have these numbers.")

@@ -75,6 +75,11 @@ def join_notes(*notes: str) -> str:
     return "; ".join(dict.fromkeys(note for note in notes if note))
 
 
+def sentence(note: str) -> str:
+    """A note that stands alone."""
+    return f"{note[0].upper()}{note[1:].rstrip('.')}." if note else ""
+
+
 def safe_name(name: str) -> str:
     """A user's label as a column name."""
     return re.sub(r"\W+", "_", name.strip().lower()).strip("_") or "unnamed"

@@ -44,7 +44,8 @@ def bound_text(row: Mapping[str, Any]) -> str:
         if np.isnan(effect)
         else f"The 1,000-year flood is {100 * effect:.1f} % higher than with a bound of {nearer}."
     )
-    return f"Upper bound {number(row['q_max'])} ({row['bound']}), from {row['n_precs']} PRECs. {depends}"
+    precs = f"{row['n_precs']} PREC{'s' * (row['n_precs'] != 1)}"
+    return f"Upper bound {number(row['q_max'])} ({row['bound']}), with {precs}. {depends}"
 
 
 def render_page(page: GaugePage, anchors: Mapping[str, str]) -> Html:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..base.columns import OK, quantile_column
+from ..base.columns import OK, quantile_column, sentence
 from ..base.errors import InputError, NoEstimate
 from ..base.progress import Progress
 from ..base.table import Table
@@ -74,7 +74,7 @@ def envelope_curve(
         f"{curve['governing_year']} at {curve['governing_id']} governs."
     )
     if curve["warning"]:
-        progress.warn(curve["warning"])
+        progress.warn(sentence(curve["warning"]))
     return Shown(
         [plots.envelope_chart(network, prec.members, prec, [], empirical_bounds(network, bound, progress))],
         sites.drop(columns=["group_id", "warning"]),
@@ -125,7 +125,8 @@ def mixed_distribution(
     return Shown(
         [chart],
         table,
-        f"{gauge}: Q1000 = {number(row[quantile_column(1000)])} m³/s. {bound_text(row)} {row['warning']}",
+        f"{gauge}: Q1000 = {number(row[quantile_column(1000)])} m³/s. {bound_text(row)} "
+        + sentence(row["warning"]),
         ids,
     )
 

@@ -60,15 +60,18 @@ class TableView(QTableWidget):
         self.setRowCount(len(shown))
         self.setColumnCount(shown.shape[1])
         self.setHorizontalHeaderLabels(list(shown))
-        for column, (_, values) in enumerate(shown.items()):
+        for column, (name, values) in enumerate(shown.items()):
             to_right = values.dtype.kind in "fiu" or shown is not frame
+            # Text would run into the number on its left.
+            gap = "  " if column and not to_right else ""
             side = (
                 Qt.AlignmentFlag.AlignRight if to_right else Qt.AlignmentFlag.AlignLeft
             ) | Qt.AlignmentFlag.AlignVCenter
             self.horizontalHeaderItem(column).setTextAlignment(side)
+            self.horizontalHeaderItem(column).setText(gap + name)
             for row, value in enumerate(values.tolist()):
                 item = QTableWidgetItem(
-                    value
+                    gap + value
                     if isinstance(value, str)
                     else str(value)
                     if isinstance(value, Integral)
