@@ -52,7 +52,7 @@ def _open(path: str, kind: int) -> Any:
 
 
 def _reference(crs: str | None) -> Any:
-    return osr.SpatialReference(systems.parse(crs).to_wkt()) if crs else None
+    return osr.SpatialReference(systems.parse(crs).wkt) if crs else None
 
 
 def describe(path: str) -> tuple:

@@ -27,12 +27,7 @@ def overview_map(gauges: Table, catchments: Table, relief: Raster | None, anchor
     points = np.array([shapes.point_xy(shape) for shape in frame[GEOMETRY]])
     if not np.isfinite(points).any():
         return ""
-    if (
-        relief
-        and relief.grid.crs
-        and gauges.crs
-        and systems.parse(relief.grid.crs) != systems.parse(gauges.crs)
-    ):
+    if relief and relief.grid.crs and gauges.crs and not systems.are_same(relief.grid.crs, gauges.crs):
         relief = None
     margin = 0.05 * (np.nanmax(points, axis=0) - np.nanmin(points, axis=0)).max() or 1.0
     west, south, east, north = (
