@@ -111,9 +111,7 @@ class Interface(QObject):
         dialog.show()
 
     def _sweep(self) -> None:
-        """Closed dialogs are deleted while we still hold them: one that Python collects first would crash
-        QGIS.
-        """
+        """Closed dialogs are deleted while we hold them: one that Python collects crashes QGIS."""
         for dialog in [dialog for dialog in self.dialogs if not dialog.isVisible()]:
             sip.delete(dialog)
             self.dialogs.remove(dialog)

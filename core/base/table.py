@@ -15,8 +15,9 @@ TEXT, WHOLE, REAL, FLAG = "object", "Int64", "float64", "boolean"
 
 @dataclass(frozen=True)
 class Table:
-    """Geometries, if any, are WKB in the column `geometry`. `source` names the table in messages,
-    and `path` is where to read it again, if anywhere.
+    """Geometries are WKB in the column `geometry`.
+
+    `source` names the table in messages, and `path` is where to read it again, if anywhere.
 
     For a table read from a file, the frame's index holds the row numbers that its user would see.
     """

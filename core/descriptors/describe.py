@@ -54,9 +54,7 @@ class Sources:
 
 @dataclass(frozen=True)
 class Described:
-    """`values` has the descriptors, `extras` the rest (extremes and coverages), `notes` a text for each
-    zone.
-    """
+    """`extras` are the extremes and coverages, and `notes` has a text for each zone."""
 
     values: pd.DataFrame
     extras: pd.DataFrame

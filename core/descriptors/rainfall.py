@@ -52,7 +52,8 @@ def rainfall_indices(
             "The rainfall is not a daily series. Give a date for each row, and mm in a column for each "
             "station."
         )
-    rows, maxima = [], {1: [], 5: []}  # type: ignore[var-annotated]
+    rows = []
+    maxima: dict[int, list] = {1: [], 5: []}
     for station in progress.each(sorted(by_station, key=id_order)):
         daily = joined(by_station[station])
         daily = daily.take(np.flatnonzero((daily.unused == "") & (daily.dates[:, 2] > 0)))

@@ -1,6 +1,4 @@
-"""A GEV that bends, at an inflection point, towards an upper bound (Guse and others, 2010, equations 5 to
-7).
-"""
+"""A GEV that bends towards an upper bound (Guse and others, 2010, equations 5 to 7)."""
 
 from __future__ import annotations
 
@@ -50,9 +48,7 @@ class MixedBounded:
 
     @property
     def _tail(self) -> np.ndarray:
-        """The tail as a GEV in the Gumbel variate beyond the inflection point, a form that cannot
-        overflow.
-        """
+        """The tail as a GEV in the Gumbel variate beyond the inflection, which cannot overflow."""
         slope = self.gev[1] * np.exp(-self.gev[2] * self._y_x)
         return np.array([self.q_x, slope, slope / (self.q_max - self.q_x)])
 

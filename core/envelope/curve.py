@@ -41,9 +41,7 @@ def heights(area: np.ndarray, floods: np.ndarray, slope: Any) -> np.ndarray:
 
 
 def fit_envelope(area: np.ndarray, index: np.ndarray, record: np.ndarray) -> tuple[Envelope, int]:
-    """The regression of the index floods, shifted up to the floods of record, and the site that governs
-    it.
-    """
+    """The index floods' regression, shifted up to the floods of record, and the site that governs it."""
     slope = float(regression_slopes(area, index))
     if np.isnan(slope):
         raise NoEstimate("the members' areas are all equal, so the curve has no slope")

@@ -105,9 +105,7 @@ def degree_of_nesting(subsets: Subsets, nested: np.ndarray) -> float:
 
 
 def envelope_period(n_eff: np.ndarray | float, plotting: str = "hazen", k: float = np.nan) -> np.ndarray:
-    """T = 2 n_eff, or by Castellarin's quantile-unbiased position for a GEV of shape k (2007, equations 6,
-    7).
-    """
+    """T = 2 n_eff, or the quantile-unbiased one for a GEV (Castellarin, 2007, equations 6 and 7)."""
     if choose(plotting, PLOTTING, "plotting position") == "hazen":
         return plotting_periods(n_eff, 1, 0.5)
     if not abs(k) < 0.5 or np.min(n_eff) < 10:

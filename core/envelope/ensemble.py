@@ -12,7 +12,7 @@ from ..base.columns import OK
 from ..base.errors import NoEstimate
 from ..base.progress import Progress
 from ..base.table import result_frame
-from ..pooling.descriptorsets import FEWEST_MEMBERS, DescriptorSet
+from ..pooling.descriptorsets import FEWEST_MEMBERS
 from ..pooling.groups import Group
 from ..pooling.homogeneity import Tester
 from ..pooling.schemes import Scheme, groups_in
@@ -74,10 +74,6 @@ def candidate_groups(
         for grouping in (name for name in groupings if name != "roi" or space is spaces[0]):
             groups += groups_in(space, tester, replace(scheme, method=grouping), quiet, targets)
     return groups
-
-
-def spaces_of(sets: Sequence[DescriptorSet], descriptors: pd.DataFrame, eligible: np.ndarray) -> list[Space]:
-    return [Space.of(descriptors[list(one.names)], eligible) for one in sets]
 
 
 def build_ensemble(

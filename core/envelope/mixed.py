@@ -1,12 +1,11 @@
-"""Design floods from a gauge's record, its PRECs and an upper bound (Guse and others, 2010, sections 3.3 to
-4.3).
-"""
+"""Floods from a record, its PRECs and an upper bound (Guse and others, 2010, sections 3.3 to 4.3)."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -22,17 +21,14 @@ from ..base.columns import (
     quantile_column,
     quantile_columns,
 )
-from ..base.errors import InputError, NoEstimate, listing
-from ..base.progress import Progress
+from ..base.errors import NoEstimate
 from ..base.seeds import DEFAULT_SEED, generator
-from ..base.table import Table, result_frame
+from ..base.table import result_frame
 from ..frequency.atsite import fit_site, short_record_note
 from ..frequency.bootstrap import central_limits
 from ..frequency.families import gev_fit, gev_quantile
 from ..frequency.lmoments import sample_lmoments
 from ..pooling.network import Network
-from ..records import cells, names
-from ..records.ids import match_ids
 from .bounded import INFLECTION, MixedBounded
 from .curve import envelope_flood, heights, regression_slopes
 from .empirical import Bounds, exceeds
@@ -78,9 +74,7 @@ class MixedSettings:
 
 @dataclass(frozen=True)
 class MixedFit:
-    """`gevs` are the 5, 50 and 95 % fits from the selection of PREC values, and `precs` the rows that
-    passed.
-    """
+    """`gevs` are the 5, 50 and 95 % fits of the selections, and `precs` the rows that passed."""
 
     site: int
     gevs: np.ndarray
@@ -89,49 +83,9 @@ class MixedFit:
     warning: str
 
 
-def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.DataFrame:
-    """A user's table of PREC quantiles: `id`, `q_prec`, `t_prec`, and any `group_id`, `loo_error` and
-    `status`.
-    """
-    ids = cells.identifiers(table, names.require(table, "id"))
-    spelling = match_ids(ids, known, table.source, progress)
-    frame = pd.DataFrame(
-        {
-            "id": [spelling[gauge] for gauge in ids],
-            "group_id": cells.identifiers(table, names.find(table, "group_id")),
-        },
-        dtype=object,
-    )
-    for column in ("q_prec", "t_prec"):
-        frame[column] = cells.numbers(table, names.named(table, column))[0]
-    frame["loo_error"], unreadable = cells.numbers(table, names.optional(table, "loo_error"))
-    if unreadable.any():
-        raise InputError(
-            f"{table.source}, row {listing(table.frame.index[unreadable])}: the loo_error is no number. "
-            "Correct it, or leave it empty."
-        )
-    status = cells.texts(table, names.find(table, "status"))
-    broken = ~((frame["q_prec"] > 0) & (frame["t_prec"] >= 2)).to_numpy() & np.isin(status, ("", OK))
-    if broken.any():
-        progress.warn(
-            f"{table.source}, row {listing(table.frame.index[broken])}: "
-            "left out, since q_prec must be above 0 and t_prec at least 2."
-        )
-    frame["status"] = np.where(
-        broken, "its PREC rows have no usable q_prec and t_prec", np.where(status == "", OK, status)
-    )
-    if not frame["id"].isin(known).any():
-        raise InputError(
-            f"No id of {table.source} is that of a gauge. Give the table with a row for each gauge and PREC."
-        )
-    return frame
-
-
 @dataclass(frozen=True)
 class MixedMethod:
-    """`precs` has a row for each gauge and PREC. `members` of their groups let the bootstrap redraw the
-    curves.
-    """
+    """`precs` has a row for each gauge and PREC. Their `members` let the bootstrap redraw them."""
 
     network: Network
     precs: pd.DataFrame
@@ -142,10 +96,13 @@ class MixedMethod:
     span: PeriodRange | None = None
 
     def __post_init__(self) -> None:
-        periods = self.precs["t_prec"][self.precs["status"] == OK]
+        periods = self.precs["t_prec"].to_numpy()[self.precs["status"].to_numpy() == OK]
         if self.span is None and len(periods):
-            object.__setattr__(self, "span", PeriodRange.of(periods.to_numpy()))
-        object.__setattr__(self, "_rows", self.precs.groupby("id", sort=False).indices)
+            object.__setattr__(self, "span", PeriodRange.of(periods))
+
+    @cached_property
+    def _rows(self) -> dict[str, np.ndarray]:
+        return self.precs.groupby("id", sort=False).indices
 
     def fit(self, site: int, gev: np.ndarray | None = None) -> MixedFit:
         """At a site without a record, `gev` stands in for the at-site fit."""
@@ -194,7 +151,7 @@ class MixedMethod:
         return gevs, misfit
 
     def _filtered(self, site: int) -> tuple[pd.DataFrame, int]:
-        own = self.precs.iloc[self._rows.get(self.network.ids[site], [])]  # type: ignore[attr-defined]
+        own = self.precs.iloc[self._rows.get(self.network.ids[site], [])]
         usable = own["status"].to_numpy() == OK
         if not usable.any():
             raise NoEstimate(
@@ -226,9 +183,7 @@ class MixedMethod:
     def rows(
         self, site: int, flood: float = np.nan, gev: np.ndarray | None = None
     ) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The GEV with PREC quantiles, and the mixed bounded distribution with the return period of
-        `flood`.
-        """
+        """The GEV with PRECs, and the mixed distribution with the return period of `flood`."""
         periods = self.settings.periods
         shared: dict[str, Any] = {
             "id": self.network.ids[site],
@@ -289,9 +244,7 @@ class MixedMethod:
     def _bounded(
         gevs: np.ndarray, inflection: float, bound: float, periods: Sequence[float], capped: bool = False
     ) -> np.ndarray:
-        """A GEV that passes the bound before the inflection point gives NaN or, if `capped`, stops at the
-        bound.
-        """
+        """A GEV that passes the bound before the inflection gives NaN or, if `capped`, the bound."""
         curves = np.minimum(gev_quantile(non_exceedance(periods), gevs), bound) * (1 if capped else np.nan)
         for curve, gev in zip(curves, gevs):
             with suppress(NoEstimate):
@@ -299,9 +252,7 @@ class MixedMethod:
         return curves
 
     def _effects(self, fit: MixedFit) -> dict[str, float]:
-        """Thesis, equations 4.7 to 4.9: each choice's relative effect at the target period, averaged over the
-        other two's.
-        """
+        """Each choice's relative effect, averaged over the other two (thesis, equations 4.7 to 4.9)."""
         far, settings = self.bounds.floods[fit.site], self.settings
         near = self.nearer.floods[fit.site] if self.nearer else far * NEARER_SHARE
         inflections = sorted(

@@ -75,9 +75,7 @@ def choose_descriptors(basins: Basins) -> tuple[str, ...]:
 
 
 def fit_multivariate(basins: Basins, names: Sequence[str], fit: str = "flows") -> MultivariateEnvelope:
-    """Least squares weighted by record length: on the flows themselves, as the paper did, or on their
-    logarithms.
-    """
+    """Least squares weighted by record length: on the flows, as in the paper, or on their logarithms."""
     coefficients = linear_fit(basins.logs, np.log(basins.mean), names, basins.years).coefficients
     rows = design(basins.logs, names)
     if choose(fit, FITS, "kind of fit") == "flows":

@@ -238,9 +238,7 @@ def multivariate_envelope(
 
 
 def _compare(method: PrecMethod, prec: Prec, table: pd.DataFrame) -> None:
-    """The truth is the site's mean times the whole group's growth curve, at the T of the envelope without
-    it.
-    """
+    """The truth is the site's mean times the group's growth curve, at the T of the envelope without it."""
     sites, members = method.network.sites, prec.members
     rows = pd.DataFrame(method.at_sites(prec, members.tolist()), index=members)
     others = gev_fit(np.array([sites.regional(members[members != site]) for site in members]))

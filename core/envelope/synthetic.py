@@ -46,8 +46,7 @@ class PeriodRange:
 def synthetic_series(
     gev: np.ndarray, span: PeriodRange, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
-    """A sorted series with the modal number of floods above the lower T, and how far its own GEV is off at
-    the upper.
+    """A sorted series with the modal count of floods above the lower T, and its misfit at the upper.
 
     The count is met by construction. Series are drawn until one agrees to 1 %, or else the closest is kept.
     """

@@ -69,9 +69,7 @@ class Distribution:
         )
 
     def restricted(self) -> Distribution:
-        """For a family that lacks some locations or skews, so that the inverse bootstrap cannot search
-        them all.
-        """
+        """For a family that lacks some locations or skews, which the inverse bootstrap would need."""
         return replace(self, from_samples=self.fit)
 
 

@@ -1,6 +1,4 @@
-"""The kappa and Wakeby distributions (Hosking and Wallis, 1997, A.10 and A.11), vectorised as in
-`families`.
-"""
+"""The kappa and Wakeby distributions, vectorised (Hosking and Wallis, 1997, A.10 and A.11)."""
 
 from __future__ import annotations
 

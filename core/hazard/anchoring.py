@@ -25,9 +25,7 @@ def reach_tree(reaches: pd.DataFrame) -> Tree:
 
 
 def anchor_precision(tree: Tree, area: np.ndarray, gauged: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A gauge's correction fades along its river with the ratio of areas: each place's covariances, and
-    the inverse.
-    """
+    """Each place's covariances with the gauges, fading with the ratio of areas, and their inverse."""
     towards = shared_area(tree, area, gauged)
     return towards, np.linalg.pinv(towards[gauged].astype(float), hermitian=True)
 

@@ -72,9 +72,7 @@ class Donors:
 
     @cached_property
     def _sampling(self) -> np.ndarray:
-        """The covariance of the three statistics in a record, times its years, under the network's mean
-        GEV.
-        """
+        """The three statistics' covariance, times a record's years, under the network's mean GEV."""
         uniforms = generator(0, "sampling").random((4000, TYPICAL_YEARS))
         l1, l2, t3 = sample_lmoments(
             np.maximum(gev_quantile(uniforms, gev_fit(self.network.sites.regional(self.sites))), 0)

@@ -15,9 +15,7 @@ ITERATIONS, BLOCK = 60, 4000
 
 @dataclass(frozen=True)
 class Field:
-    """`left_out[g, j]` is the estimate at gauge j when gauge g is unknown, and `left_out_variance` that at
-    g.
-    """
+    """`left_out[g, j]` is the estimate at gauge j without gauge g. Its variance is that at g."""
 
     values: np.ndarray
     variance: np.ndarray
@@ -43,8 +41,7 @@ def fit_weights(
 def krige(
     parts: Sequence[Part], gauged: np.ndarray, values: np.ndarray, errors: np.ndarray, drift: np.ndarray
 ) -> Field:
-    """`errors` are the values' sampling variances. `drift` has a row for every basin, and begins with a
-    constant.
+    """`errors` are sampling variances. `drift` has a row for every basin, and begins with a constant.
 
     What no part explains is taken as each place's own, and so widens the variance everywhere.
     """

@@ -109,9 +109,7 @@ class RiverMethods:
         )
 
     def left_out(self, method: str, periods: Sequence[float]) -> Floods:
-        """At each gauge, with it out of the regression, the kriging, every group and the tying to its
-        neighbours.
-        """
+        """At each gauge, with it out of the regression, the kriging, every group and the tying."""
         donors, adopted = self.donors, self._gauges_floods(periods)[1]
         if method == "transfer":
             return self._transfer(donors.gauged, adopted, periods, barred=np.eye(len(adopted), dtype=bool))
@@ -128,9 +126,7 @@ class RiverMethods:
         return Floods(floods.logs + np.einsum("gj,gjp->gp", weights, adopted - logs), widths**2, floods.notes)
 
     def _gauges_floods(self, periods: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
-        """The logarithms of the gauges' own index floods, and the same with each gauge out of the others'
-        groups.
-        """
+        """The gauges' own ln index floods, and the same with each gauge out of the others' groups."""
         donors = self.donors
         groups = [
             self.own.get(site, self._groups[basin])
@@ -154,9 +150,7 @@ class RiverMethods:
         periods: Sequence[float],
         barred: np.ndarray | bool = False,
     ) -> Floods:
-        """Q = Q_gauge (A / A_gauge)^n, from the gauge on the same river whose area is nearest (European
-        review, PL-1).
-        """
+        """Q = Q_gauge (A / A_gauge)^n, from the gauge on the river with the nearest area (PL-1)."""
         donors, area = self.donors, self.donors.basins.area
         means, sizes = donors.observed[:, 0], np.log(area[donors.gauged])
         exponent = (
@@ -212,9 +206,7 @@ class RiverMethods:
     def validation(
         self, periods: Sequence[float], judged: np.ndarray, at_site: np.ndarray
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Errors in per cent against the donors' `at_site` floods: for each method, and at each `judged`
-        donor.
-        """
+        """Errors in per cent against the `at_site` floods: by method, and by `judged` donor."""
         donors, rows, errors = self.donors, [], []
         chance = donors.log_variance(donors.observed, donors.errors, periods)
         for method in METHODS:
@@ -247,9 +239,7 @@ class RiverMethods:
 
 
 def _scores(misses: np.ndarray, variance: np.ndarray, chance: np.ndarray) -> dict[str, object]:
-    """`within_limits_allowing` allows for the at-site estimate's own error, which the limits don't claim
-    to cover.
-    """
+    """`within_limits_allowing` allows for the at-site estimate's error, which the limits don't cover."""
     known = np.isfinite(misses)
     if not known.any():
         return {"n_gauges": 0, "status": "it gave no estimate"}
@@ -266,9 +256,7 @@ def _scores(misses: np.ndarray, variance: np.ndarray, chance: np.ndarray) -> dic
 
 
 def best_method(validation: pd.DataFrame) -> str:
-    """Of the two that serve every reach with limits, the one with the smaller median error of the 100-year
-    flood.
-    """
+    """Of the two that give every reach limits, that with the smaller median error of Q100."""
     rows = validation[
         validation["method"].isin(METHODS[:2]) & (validation["return_period"] == JUDGED_PERIOD)
     ].dropna(subset=["median_error"])

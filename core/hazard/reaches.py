@@ -108,9 +108,7 @@ def flow_rasters(
 
 
 def long_profile(reaches: pd.DataFrame, through: str = "") -> pd.DataFrame:
-    """From the source of the largest branch to the mouth, through a gauge or reach, or else along the
-    largest river.
-    """
+    """From the largest branch's source to the mouth: through a gauge or reach, or of the largest river."""
     below, area = reach_tree(reaches).below, reaches["area_km2"].to_numpy()
     named = [
         *np.flatnonzero(reaches["gauge_id"] == through),

@@ -105,9 +105,7 @@ def reduction(hours: np.ndarray, theta: float, eta: float, is_rain: bool) -> np.
 
 
 def fit_reduction(hours: np.ndarray, mean_logs: np.ndarray, is_rain: bool) -> tuple[float, float]:
-    """The theta and eta under which the durations' maxima, once scaled, lie closest together in their
-    logarithms.
-    """
+    """The theta and eta under which the logarithms of the durations' scaled maxima lie closest."""
 
     def slope(theta: float) -> float:
         return (

@@ -82,9 +82,7 @@ def gather(
     error: float = 0,
     keep_below: bool = True,
 ) -> Evidence:
-    """`error` is the share by which a historical flood without its own `low` and `high` may be off either
-    way.
-    """
+    """`error` is the share by which a flood without its own `low` and `high` may be off either way."""
     gauged, floods, periods = (
         records.sample(gauge),
         floods[floods["id"] == gauge],

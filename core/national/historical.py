@@ -1,6 +1,4 @@
-"""The GEV with historical floods, and with extreme floods at ungauged sites (European review: France,
-Slovakia, Spain).
-"""
+"""The GEV with historical floods or ungauged extremes (European review: France, Slovakia, Spain)."""
 
 from __future__ import annotations
 
@@ -65,9 +63,7 @@ def _gev_at(points: np.ndarray, start: np.ndarray) -> np.ndarray:
 
 
 def log_likelihood(evidence: Evidence, gev: np.ndarray) -> np.ndarray:
-    """Stedinger and Cohn's: densities of known floods, and probabilities of uncertain ones and of quiet
-    years.
-    """
+    """Stedinger and Cohn's: densities of known floods, and chances of uncertain ones and quiet years."""
     exact, quiet = evidence.low == evidence.high, evidence.quiet > 0
     known = gev_log_density(np.r_[evidence.gauged, evidence.value[exact]], gev).sum(axis=-1)
     between = np.exp(_log_cdf(evidence.high[~exact], gev)) - np.exp(_log_cdf(evidence.low[~exact], gev))
@@ -204,9 +200,7 @@ def historical_floods(
 def regional_extremes(
     network: Network, extremes: Table, how: Inference, progress: Progress, exponent: float | None = None
 ) -> pd.DataFrame:
-    """All floods over A^exponent share one GEV. An extreme is the largest of its `years` (Gaume and
-    others, 2010).
-    """
+    """Floods over A^exponent share a GEV. An extreme is the largest of its `years` (Gaume, 2010)."""
     table = read_columns(extremes, ("value", "years"), network.ids, progress)
     area = network.area
     places = np.array([network.sites.position.get(gauge, -1) for gauge in table["id"]], dtype=int)

@@ -23,9 +23,7 @@ PROFILE_DROP = special.ndtri(CONFIDENCE_LIMITS[1]) ** 2 / 2
 
 @dataclass(frozen=True)
 class Inferred:
-    """The limits of any quantity come from its values at `points`: draws, or the rim of the likelihood's
-    region.
-    """
+    """Limits come from the values at `points`: draws, or the rim of the likelihood's region."""
 
     best: np.ndarray
     points: np.ndarray
@@ -33,9 +31,7 @@ class Inferred:
     cells: Row
 
     def floods(self, periods: Sequence[float], quantiles: Function) -> Row:
-        """By Bayes, the posterior's median and its central 90 %. Otherwise the profile likelihood's
-        limits.
-        """
+        """The posterior's median and central 90 %, or else the profile likelihood's limits."""
         values = np.maximum(quantiles(self.points), 0)
         if self.is_bayesian:
             return quantile_cells(periods, np.median(values, axis=0), central_limits(values))

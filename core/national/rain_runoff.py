@@ -30,9 +30,7 @@ METHODS = ("gradex", "agregee", "speed")
 
 @dataclass(frozen=True)
 class GradexSettings:
-    """`duration` is in hours, `peak_ratio` the peak over that duration's mean flow, and the gradexes in
-    mm.
-    """
+    """`duration` is in hours, `peak_ratio` the peak over its mean flow, and the gradexes in mm."""
 
     method: str = "gradex"
     periods: Sequence[float] = RETURN_PERIODS

@@ -1,6 +1,4 @@
-"""Regional regression of quantiles, typed formulas, and allowances (European review: Germany, Lithuania,
-Norway, Poland).
-"""
+"""Regression of quantiles, typed formulas, and allowances, as in the European review."""
 
 from __future__ import annotations
 
@@ -52,8 +50,7 @@ def fitted_regression(
     distribution: str = "gev",
     fewest_years: int = 20,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """ln Q on the logarithms of the area and the descriptors, weighted by record length: the floods and the
-    equations.
+    """The floods and equations of ln Q on the logs of area and descriptors, weighted by years.
 
     A descriptor that is 0 anywhere enters as ln(1 + x). The limits are prediction intervals.
     """
@@ -128,8 +125,7 @@ def typed_formula(
     progress: Progress,
     preset: str = "",
 ) -> pd.DataFrame:
-    """The formula times the growth factor. Either may be given by return period, and then those are the
-    periods.
+    """The formula times the growth factor. If either is by return period, those are the periods.
 
     `T` is the return period. A preset fills in what is left empty.
     """

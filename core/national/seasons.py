@@ -71,9 +71,7 @@ def seasonal_floods(
     progress: Progress,
     seed: int = DEFAULT_SEED,
 ) -> pd.DataFrame:
-    """Of several distributions, each season takes that with the least AIC. The limits are by parametric
-    bootstrap.
-    """
+    """Each season takes the distribution with the least AIC. The limits are by parametric bootstrap."""
     if len(distributions) > 1 and not all(name.endswith("_ml") for name in distributions):
         raise InputError(
             "A choice by AIC needs fits by maximum likelihood. "

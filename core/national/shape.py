@@ -38,7 +38,8 @@ def regional_shape(
     moments = {
         site: counted_lmoments(network.values[site], counts) for site in np.flatnonzero(sites.usable).tolist()
     }
-    skews, serving = {}, [[] for _ in network.ids]  # type: ignore[var-annotated]
+    skews = {}
+    serving: list[list] = [[] for _ in network.ids]
     for group in (given.without(sites.problems, sites.ids) for given in groups):
         if t3 is not None or len(group.members):
             drawn = np.ma.masked_invalid([moments[site][:, 2] for site in group.members.tolist()])

@@ -73,8 +73,7 @@ def _log_density(y: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, ...]:
 
 
 def fit_shape(values: np.ndarray, counts: np.ndarray, start: np.ndarray, fixed: bool = False) -> np.ndarray:
-    """The joint maximum likelihood of the two shapes, each site's location, and the logarithm of each one's
-    scale.
+    """The joint maximum likelihood of the two shapes, and of each site's location and ln scale.
 
     `values` are by site and year, over their means. `counts` weigh the years.
     """

@@ -159,9 +159,7 @@ def own_sizes(
     years: int = STATION_YEARS,
     limit: float = H_LIMIT,
 ) -> list[int]:
-    """That of the largest homogeneous region up to so many station-years, or else of the least
-    heterogeneous.
-    """
+    """The largest homogeneous region up to so many station-years, or else the least heterogeneous."""
     fewest = [min(FEWEST_MEMBERS, len(near.order)) for near in targets]
     trying = {
         index: max(near.holding(years, tester.sites), fewest[index]) for index, near in enumerate(targets)
@@ -194,9 +192,7 @@ def own_groups(
 
 
 def by_distance(group: Group, sites: Sites) -> Group:
-    """Gaál and Kyselý's weights (equations 7 and 8): years over distance, with the least that isn't 0 for
-    0.
-    """
+    """Years over distance, where 0 counts as the least other (Gaál and Kyselý, equations 7 and 8)."""
     if group.distances is None or not (group.distances > 0).any():
         return group
     return replace(

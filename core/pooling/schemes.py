@@ -173,9 +173,7 @@ def groups_in(
 
 
 def site_regions(network: Network, column: str = "", polygons: Table | None = None) -> list[str] | None:
-    """Each site's region: the polygon that holds its centroid, named by `column`, or that column of the
-    gauges.
-    """
+    """Each site's `column`: that of the polygon that holds its centroid, or else its own."""
     if polygons is None:
         return cells.texts(network.gauges, names.named(network.gauges, column)).tolist() if column else None
     if GEOMETRY not in polygons.frame:

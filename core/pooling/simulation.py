@@ -60,9 +60,7 @@ def _basis() -> tuple[np.ndarray, np.ndarray]:
 
 
 class Simulator:
-    """With `fast` off, every value is computed from the same uniforms: the baseline for tests and
-    benchmarks.
-    """
+    """With `fast` off, every value is computed from the same uniforms, as a baseline."""
 
     def __init__(self, simulations: int, seed: int, fast: bool = True) -> None:
         self.simulations, self.seed, self.fast = simulations, seed, fast

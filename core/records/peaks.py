@@ -40,8 +40,7 @@ def in_time_order(series: Series) -> tuple[Series, np.ndarray]:
 
 
 def independent_peaks(series: Series, gap_days: float = INDEPENDENCE_DAYS, trough: float = TROUGH) -> Peaks:
-    """A peak counts if the flow falls below `trough` times it before any larger, and no larger one is within
-    the gap.
+    """A peak counts if the flow falls below `trough` times it before any larger, none within the gap.
 
     A file of peaks over a threshold is taken as it is.
     """

@@ -96,7 +96,7 @@ class _Rows:
             raise names.missing_column(table, "year' or 'date")
         self.own_columns = {*found.values(), clock}
         text = {role: cells.texts(table, column) for role, column in found.items()}
-        self.year_texts, self.years = text["year"], calendar.parse_years(text["year"])
+        self.years = calendar.parse_years(text["year"])
         self.from_parts = bool(found["month"] and not found["date"])
         self.date_texts = text["date"]
         if self.from_parts:

@@ -200,9 +200,7 @@ def _as_given(gauges: Table) -> Table:
 def _with_catchments(
     gauges: Table, catchments: Table, derived: list[str], settings: Settings, progress: Progress
 ) -> Table:
-    """The gauge table in the catchments' system, with what they say in place of its own centroids and
-    nesting.
-    """
+    """The gauge table in the catchments' system, with their centroids and nesting."""
     frame, found = gauges.frame.copy(), catchments.frame.set_index(gauges.frame.index)
     usable = ((found["status"] == OK) | (settings.use_flagged & found[GEOMETRY].notna())).to_numpy()
     for x, y in (("x", "y"), ("centroid_x", "centroid_y")):

@@ -190,9 +190,7 @@ class Region:
         )
 
     def _precs(self, site: int, group: Group, choice: Choice) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-        """The ensemble's rows for the site: built again if its record changed, and replaced by an edited
-        group's.
-        """
+        """The site's rows of the ensemble: built again if its record or its group was edited."""
         gauge = self.network.ids[site]
         own = self._prec_rows.get(gauge, np.zeros(0, dtype=int))
         has_precs = pd.notna(self.precs["group_id"].to_numpy()[own]).any()

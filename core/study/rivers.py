@@ -87,14 +87,16 @@ def river_floods(
         basin: sites[cell] for basin, cell in enumerate(outlets) if cell in sites and not basins.is_cut[basin]
     }
     teaching = sorted((site, basin) for basin, site in at_basin.items() if region.index_donors[site])
+    donor_sites, donor_basins = np.array(teaching, dtype=int).reshape(-1, 2).T
     chosen = region.settings.distribution
     donors = Donors(
         basins,
         network,
-        *np.array(teaching, dtype=int).reshape(-1, 2).T,
+        donor_sites,
+        donor_basins,
         region.eligible,
         region.sets,
-        region.tester,  # type: ignore[call-arg]
+        region.tester,
         chosen if len(REGIONAL[chosen].parameters) <= 3 else "gev",
     )
     own = {site: group.members for site, group in region.own.items() if len(group.members)}

@@ -33,9 +33,7 @@ from .settings import Choice, Inputs, Settings
 def run_study(
     inputs: Inputs, folder: PathLike, settings: Settings | None = None, progress: Progress | None = None
 ) -> Study:
-    """An earlier study in the folder hands on its kept choices, and is replaced only once this one is
-    whole.
-    """
+    """An earlier study hands on its kept choices, and is replaced only once this one is whole."""
     settings, progress, folder = settings or Settings(), progress or Progress(), Path(folder)
     choices = _kept_choices(folder)
     prepared = prepare(inputs, settings, progress.part(0, 0.25))

@@ -14,9 +14,10 @@ from ..base.progress import Progress
 from ..base.table import Table
 from ..envelope.bounded import MixedBounded
 from ..envelope.empirical import BoundChoice, empirical_bounds
-from ..envelope.mixed import MixedMethod, MixedSettings, read_precs
+from ..envelope.mixed import MixedMethod, MixedSettings
 from ..envelope.multivariate_tables import multivariate_envelope, summary_network
 from ..envelope.prec import PrecMethod, prec_tables
+from ..envelope.prec_table import read_precs
 from ..frequency.atsite import fit_site
 from ..pooling.correlation import Correlation, fit_correlation
 from ..pooling.groups import Group

@@ -111,9 +111,7 @@ class GaugeView:
         return row.get("warning", "") if row["status"] == OK else row["status"]
 
     def candidates(self, more: int = 25) -> pd.DataFrame:
-        """The members, followed by the nearest sites that may be members and by any that the user has
-        dropped.
-        """
+        """The members, then the nearest sites that may be members, and any that the user dropped."""
         region, site, members = self.analysis.region, self.analysis.site, self.members.assign(member=True)
         space = region.spaces[0] if region.sets else None
         if space is None:

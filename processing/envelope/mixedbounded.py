@@ -6,7 +6,8 @@ import numpy as np
 
 from ...core.envelope.bounded import INFLECTION
 from ...core.envelope.empirical import DEFAULT_BOUND_NOTE, BoundChoice, empirical_bounds
-from ...core.envelope.mixed import MixedMethod, MixedSettings, read_precs
+from ...core.envelope.mixed import MixedMethod, MixedSettings
+from ...core.envelope.prec_table import read_precs
 from ...core.envelope.synthetic import REPEATS, TARGET_PERIOD
 from .. import common
 from .. import parameters as p

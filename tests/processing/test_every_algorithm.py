@@ -1,6 +1,4 @@
-"""What holds for each algorithm: it runs on sound input, and ends in a message, never a traceback, on
-awkward input.
-"""
+"""Each algorithm runs on sound input, and ends in a message, never a traceback, on awkward input."""
 
 import os
 import shutil

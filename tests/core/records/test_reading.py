@@ -8,7 +8,7 @@ from shared_data import SHARED, british, read_csv, shared
 
 from floodenvelope.core.base.errors import InputError
 from floodenvelope.core.base.progress import Progress
-from floodenvelope.core.envelope.mixed import read_precs
+from floodenvelope.core.envelope.prec_table import read_precs
 from floodenvelope.core.hazard.hydrographs import observed_shape
 from floodenvelope.core.records import files
 from floodenvelope.core.records.gauges import descriptor
