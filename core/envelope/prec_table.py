@@ -17,6 +17,11 @@ from ..records.ids import match_ids
 
 def read_precs(table: Table, known: Sequence[str], progress: Progress) -> pd.DataFrame:
     """It needs `id`, `q_prec` and `t_prec`, and may have `group_id`, `loo_error` and `status`."""
+    if names.optional(table, "intercept") and not names.optional(table, "q_prec"):
+        raise InputError(
+            f"{table.source} has a row for each curve. Give the table with a row for each gauge and curve: "
+            "OUTPUT_SITES of the PREC algorithm, or the output of Ensemble of PRECs."
+        )
     ids = cells.identifiers(table, names.require(table, "id"))
     spelling = match_ids(ids, known, table.source, progress)
     frame = pd.DataFrame(

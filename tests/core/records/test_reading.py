@@ -177,6 +177,12 @@ def test_optional_columns_are_found_in_any_letter_case(tmp_path):
     assert precs["loo_error"].tolist() == [2.5]
 
 
+def test_the_table_of_curves_is_told_from_that_of_gauges(tmp_path):
+    (tmp_path / "precs.csv").write_text("group_id,slope,intercept,t_prec\nall,-0.2,2.1,900\n")
+    with pytest.raises(InputError, match="OUTPUT_SITES"):
+        read_precs(files.read_table(tmp_path / "precs.csv"), ["A"], Progress())
+
+
 def test_a_spreadsheets_days_are_not_taken_for_hours(tmp_path):
     (tmp_path / "flood.csv").write_text("time,flow\n38365,1\n38365.25,9\n38366,2\n")
     assert observed_shape(files.read_table(tmp_path / "flood.csv")).hours.tolist() == [0, 6, 24]
