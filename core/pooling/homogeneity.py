@@ -109,6 +109,11 @@ def dispersions(ratios: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, np.n
     return np.concatenate([first, weighted(np.sqrt(pairs, out=pairs))]), means
 
 
+def _alike_together(groups: Sequence[np.ndarray]) -> list[int]:
+    """Groups that begin alike share most members, whose simulations are then in the processor's cache."""
+    return sorted(range(len(groups)), key=lambda index: groups[index][:3].tolist())
+
+
 class Tester:
     """Tests groups of one set of sites. A result depends on the members and the seed alone."""
 
@@ -127,14 +132,14 @@ class Tester:
     def test(self, groups: Sequence[np.ndarray], progress: Progress | None = None) -> list[Homogeneity]:
         regional, kappas, fallback = self._parents(groups)
         curves = {name: curve(regional[:, 2]) for name, curve in T4_CURVES.items()}
-        found = []
-        for index in (progress or Progress()).each(range(len(groups))):
+        found = {}
+        for index in (progress or Progress()).each(_alike_together(groups)):
             v, h, means = self._measures(groups[index], kappas[index], 4)
             # Equations 5.3 to 5.6: the fitted t4 against the regional one, less the latter's bias.
             bias, spread = means[2].mean(dtype=float) - regional[index, 3], float(means[2].std(ddof=1))
             z = {name: (t4[index] - regional[index, 3] + bias) / spread for name, t4 in curves.items()}
-            found.append(Homogeneity(regional[index], kappas[index], bool(fallback[index]), v, h, z))
-        return found
+            found[index] = Homogeneity(regional[index], kappas[index], bool(fallback[index]), v, h, z)
+        return [found[index] for index in range(len(groups))]
 
     def h1(self, groups: Sequence[np.ndarray], progress: Progress | None = None) -> np.ndarray:
         """H1 alone, at half the cost, and once for each set of members."""
@@ -142,10 +147,9 @@ class Tester:
         new = list(
             {key: members for members in ordered if (key := members.tobytes()) not in self._h1}.values()
         )
-        # Groups that begin and end alike share most members, whose simulations are then still at hand.
-        new.sort(key=lambda members: (members[0], members[-1]))
-        for members, kappa in zip((progress or Progress()).each(new), self._parents(new)[1]):
-            self._h1[members.tobytes()] = float(self._measures(members, kappa, 2)[1][0])
+        kappas = self._parents(new)[1]
+        for index in (progress or Progress()).each(_alike_together(new)):
+            self._h1[new[index].tobytes()] = float(self._measures(new[index], kappas[index], 2)[1][0])
         return np.array([self._h1[members.tobytes()] for members in ordered])
 
     def _parents(self, groups: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

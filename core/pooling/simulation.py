@@ -79,8 +79,9 @@ class Simulator:
         found = np.empty((len(keys), count, self.simulations), dtype=np.float32)
         for key, row in zip(keys, found):
             responses = self._cache.get(key)
-            # One product for each order: BLAS would give a larger one to threads, at many times the cost.
-            np.matmul(mix, (self._responses(key) if responses is None else responses)[:count], out=row)
+            responses = self._responses(key) if responses is None else responses
+            # Not matmul: BLAS may give so small a product to threads, at many times the cost.
+            np.einsum("b,obs->os", mix, responses[:count], out=row)
         return found
 
     def _mix(self, kappa: np.ndarray) -> np.ndarray | None:
