@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -101,8 +102,11 @@ class MixedMethod:
             object.__setattr__(self, "span", PeriodRange.of(periods))
 
     @cached_property
-    def _rows(self) -> dict[str, np.ndarray]:
-        return self.precs.groupby("id", sort=False).indices
+    def _rows(self) -> dict[str, list[int]]:
+        rows = defaultdict(list)
+        for row, gauge in enumerate(self.precs["id"].tolist()):
+            rows[gauge].append(row)
+        return rows
 
     def fit(self, site: int, gev: np.ndarray | None = None) -> MixedFit:
         """At a site without a record, `gev` stands in for the at-site fit."""

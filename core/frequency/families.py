@@ -20,7 +20,8 @@ LN2, LN3 = np.log(2), np.log(3)
 
 
 def unpack(values: Array) -> Array:
-    return np.moveaxis(np.asarray(values, dtype=float), -1, 0)
+    values = np.asarray(values, dtype=float)
+    return values.transpose(-1, *range(values.ndim - 1))
 
 
 def pack(*parameters: Array) -> Array:

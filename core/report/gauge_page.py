@@ -54,6 +54,7 @@ def render_page(page: GaugePage, anchors: Mapping[str, str]) -> Html:
         "Years",
         *(METHODS[method].label + (" (adopted)" if method == page.adopted else "") for method in shown),
     ]
+    floods = [dict(zip(page.floods.columns.tolist(), row)) for row in page.floods.to_numpy().tolist()]
     rows = [
         [
             f"{period:,g}",
@@ -62,7 +63,7 @@ def render_page(page: GaugePage, anchors: Mapping[str, str]) -> Html:
                 for method in shown
             ),
         ]
-        for period, row in page.floods.to_dict("index").items()
+        for period, row in zip(page.floods.index, floods)
     ]
     h1 = page.rows["index_flood"].get("h1", np.nan)
     members = join(

@@ -181,7 +181,8 @@ class GaugeView:
             for method in METHODS
             for end in ("", "_lo", "_hi")
         }
-        return pd.DataFrame(columns, index=pd.Index(periods, name="return_period"), dtype=float)
+        values = np.array(list(columns.values()), dtype=float).T
+        return pd.DataFrame(values, pd.Index(periods, name="return_period"), list(columns))
 
     def notes(self) -> list[tuple[str, str]]:
         """Each method's reason for having no estimate, or its warning."""
