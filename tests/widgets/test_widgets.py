@@ -7,8 +7,10 @@ from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPalette
 from qgis.PyQt.QtWidgets import QApplication
 
+from floodenvelope.core.report.charts import Axis
 from floodenvelope.core.report.methods import BLUE
 from floodenvelope.ui.widgets.chart_view import ChartView
+from floodenvelope.ui.widgets.marks import ScaledAxis
 from floodenvelope.ui.widgets.table_view import TableView
 
 
@@ -65,3 +67,11 @@ def test_a_table_copies_in_the_users_locale_with_text_as_text(qtbot, locale, num
     qtbot.keyClick(table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     QLocale.setDefault(earlier)
     assert QApplication.clipboard().text() == f"id\tq\n'=1+1\t{number}\nb\t\n"
+
+
+def test_a_narrow_axis_keeps_the_label_of_100_years(qtbot):
+    drawn = ScaledAxis("bottom")
+    drawn.axis = Axis("Return period (years)", "period")
+    places = drawn.tickValues(*drawn.axis.place(np.array([1.01, 10_000])), 240)[0][1]
+    texts = drawn.tickStrings(places)
+    assert {"10", "100", "1,000"} <= set(texts) and "" in texts

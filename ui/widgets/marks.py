@@ -97,19 +97,21 @@ class ScaledAxis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side)
         self.axis = Axis("")
+        self._texts: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[int, list[float]]]:
         ticks = self.axis.ticks(min(low, high), max(low, high))
         self._texts = {}
-        last = -np.inf
-        for place, text in ticks:  # labels that would touch are left out
-            room = (
-                QFontMetricsF(self.font()).horizontalAdvance(text) + 6 if self.orientation == "bottom" else 0
-            )
-            if (place - last) / abs(high - low) * size > room:
-                self._texts[place], last = text, place
+        per_pixel, width = abs(high - low) / max(size, 1), QFontMetricsF(self.font()).horizontalAdvance
+        # Labels that would touch are left out. The powers of ten have the first claim.
+        for place, text in sorted(ticks, key=lambda tick: tick[1].rstrip("0,") != "1"):
+            if self.orientation != "bottom" or all(
+                abs(place - taken) > per_pixel * ((width(text) + width(other)) / 2 + 5)
+                for taken, other in self._texts.items()
+            ):
+                self._texts[place] = text
         return [(1, [place for place, _ in ticks])]
 
     def tickStrings(self, values: list[float], *_: Any) -> list[str]:
