@@ -30,5 +30,5 @@ exec unshare --mount --pid --fork bash -ec '
   mount --bind . "$root/src/floodenvelope"
   [ ! -d ../shared ] || mount --bind ../shared "$root/src/shared"
   exec chroot "$root" env -i -C /src/floodenvelope HOME=/tmp LANG=C.UTF-8 PATH=/usr/bin:/bin \
-    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=/src "$@"
+    PYTHONDONTWRITEBYTECODE=1 PYTEST_QT_API=pyqt5 PYTHONPATH=/src "$@"
 ' - "$root" bash -c "${1:-pytest-3 -q -p no:cacheprovider tests/core tests/processing tests/widgets && python3 -I -B tools/desktop.py test}"
