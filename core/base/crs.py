@@ -33,6 +33,7 @@ class System:
 
 @lru_cache(maxsize=1)
 def _thread_of(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork has none of its parent's threads."""
     return ThreadPoolExecutor(1, "floodenvelope-proj")
 
 

@@ -152,7 +152,7 @@ def _runs(
 def _strips(
     runs: Runs, raster: AnyRaster, progress: Progress
 ) -> Iterator[tuple[np.ndarray, Raster, np.ndarray]]:
-    """Bands of rows with a cell of margin: their runs from last to first, and the runs' limits."""
+    """Bands of rows with a cell of margin: their runs from last to first, and their limits in the band."""
     if not len(runs.row):
         return
     grid = raster.grid

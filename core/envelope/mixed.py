@@ -97,12 +97,13 @@ class MixedMethod:
     span: PeriodRange | None = None
 
     def __post_init__(self) -> None:
-        periods = self.precs["t_prec"].to_numpy()[self.precs["status"].to_numpy() == OK]
-        if self.span is None and len(periods):
-            object.__setattr__(self, "span", PeriodRange.of(periods))
+        if self.span is None:
+            periods = self.precs["t_prec"][self.precs["status"] == OK].to_numpy()
+            object.__setattr__(self, "span", PeriodRange.of(periods) if len(periods) else None)
 
     @cached_property
     def _rows(self) -> dict[str, list[int]]:
+        """A study makes this for every gauge, and pandas' groupby is slow on so few rows."""
         rows = defaultdict(list)
         for row, gauge in enumerate(self.precs["id"].tolist()):
             rows[gauge].append(row)
@@ -256,7 +257,10 @@ class MixedMethod:
         return curves
 
     def _effects(self, fit: MixedFit) -> dict[str, float]:
-        """Each choice's relative effect, averaged over the other two (thesis, equations 4.7 to 4.9)."""
+        """Each choice's relative effect at the target period (thesis, equations 4.7 to 4.9).
+
+        It is averaged over the other two choices.
+        """
         far, settings = self.bounds.floods[fit.site], self.settings
         near = self.nearer.floods[fit.site] if self.nearer else far * NEARER_SHARE
         inflections = sorted(

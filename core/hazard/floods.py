@@ -150,7 +150,10 @@ class RiverMethods:
         periods: Sequence[float],
         barred: np.ndarray | bool = False,
     ) -> Floods:
-        """Q = Q_gauge (A / A_gauge)^n, from the gauge on the river with the nearest area (PL-1)."""
+        """Q = Q_gauge (A / A_gauge)^n, from the gauge on the same river whose area is nearest.
+
+        Equation PL-1 of the European review.
+        """
         donors, area = self.donors, self.donors.basins.area
         means, sizes = donors.observed[:, 0], np.log(area[donors.gauged])
         exponent = (

@@ -124,11 +124,16 @@ def long_profile(reaches: pd.DataFrame, through: str = "") -> pd.DataFrame:
         else int(np.where(reaches["cut_by_edge"].to_numpy(dtype=bool), area / 1e6, area).argmax())
     ]
     at_sea = reaches["at_sea"].to_numpy(dtype=bool)
-    while at_sea[path[0]] and len(above := np.flatnonzero(below == path[0])):
-        path = [above[area[above].argmax()]]
+
+    def largest_above(reach: int) -> int:
+        above = np.flatnonzero(below == reach)
+        return above[area[above].argmax()] if len(above) else -1
+
+    while at_sea[path[0]] and (upper := largest_above(path[0])) >= 0:
+        path = [upper]
     while below[path[-1]] >= 0 and not at_sea[below[path[-1]]]:
         path.append(below[path[-1]])
-    while len(above := np.flatnonzero(below == path[0])):
-        path.insert(0, above[area[above].argmax()])
+    while (upper := largest_above(path[0])) >= 0:
+        path.insert(0, upper)
     profile = reaches.iloc[path].drop(columns=GEOMETRY).reset_index(drop=True)
     return pd.concat([profile["length_km"].cumsum().rename("distance_km"), profile], axis=1)

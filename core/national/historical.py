@@ -200,7 +200,10 @@ def historical_floods(
 def regional_extremes(
     network: Network, extremes: Table, how: Inference, progress: Progress, exponent: float | None = None
 ) -> pd.DataFrame:
-    """Floods over A^exponent share a GEV. An extreme is the largest of its `years` (Gaume, 2010)."""
+    """Floods over A^exponent share a GEV. An extreme is the largest of its `years`.
+
+    After Gaume and others (2010).
+    """
     table = read_columns(extremes, ("value", "years"), network.ids, progress)
     area = network.area
     places = np.array([network.sites.position.get(gauge, -1) for gauge in table["id"]], dtype=int)

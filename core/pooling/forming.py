@@ -159,7 +159,7 @@ def own_sizes(
     years: int = STATION_YEARS,
     limit: float = H_LIMIT,
 ) -> list[int]:
-    """The largest homogeneous region up to so many station-years, or else the least heterogeneous."""
+    """Of the largest homogeneous region up to so many station-years, or else the least heterogeneous."""
     fewest = [min(FEWEST_MEMBERS, len(near.order)) for near in targets]
     trying = {
         index: max(near.holding(years, tester.sites), fewest[index]) for index, near in enumerate(targets)

@@ -99,7 +99,8 @@ def _votes(cells: list[str]) -> int:
 def decimal_votes(table: Table) -> int:
     """Above 0 where a table's cells speak for a decimal point, and below for a comma."""
     columns = (table.frame[name].iloc[:2000] for name in table.attributes)
-    return sum(_votes([_tidy(cell) for cell in column if isinstance(cell, str)]) for column in columns)
+    votes = (_votes([_tidy(cell) for cell in column if isinstance(cell, str)]) for column in columns)
+    return table.frame.attrs.get("decimal_votes") or sum(votes)
 
 
 def _decimal_mark(table: Table, column: str | None, cells: list[str], codes: np.ndarray) -> str:
@@ -108,7 +109,7 @@ def _decimal_mark(table: Table, column: str | None, cells: list[str], codes: np.
     votes = _votes(marked)
     doubtful = [cell for cell in marked if all(form.fullmatch(cell) for form in NUMBER.values())]
     if doubtful and not votes:
-        votes = table.frame.attrs.get("decimal_votes") or decimal_votes(table)
+        votes = decimal_votes(table)
     if votes or not doubtful:
         return "comma" if votes < 0 else "point"
     mark = "comma" if "," in doubtful[0] else "point"

@@ -40,9 +40,9 @@ def in_time_order(series: Series) -> tuple[Series, np.ndarray]:
 
 
 def independent_peaks(series: Series, gap_days: float = INDEPENDENCE_DAYS, trough: float = TROUGH) -> Peaks:
-    """A peak counts if the flow falls below `trough` times it before any larger, none within the gap.
+    """A peak counts if the flow falls below `trough` times it before any larger one.
 
-    A file of peaks over a threshold is taken as it is.
+    No larger one may lie within the gap. A file of peaks over a threshold is taken as it is.
     """
     series, days = in_time_order(series)
     values = series.values

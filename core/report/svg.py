@@ -67,7 +67,7 @@ def render_svg(chart: Chart, width: int = 560, height: int = 300) -> str:
 
 
 def _near(pixels: np.ndarray) -> np.ndarray:
-    """Browsers drop a path that runs too far beyond the plot."""
+    """Keeps what lies far beyond the plot to short, finite numbers."""
     return np.minimum(np.maximum(pixels, -FARTHEST), FARTHEST)
 
 

@@ -44,8 +44,7 @@ def test_the_study_dialog_guesses_says_what_is_wrong_and_runs(loaded, example, t
 
 
 def run_in_the_toolbox(user, open_it, change=None):
-    """Presses Run in the toolbox's dialog, which holds up its caller until it is closed. Gives its values."""
-    seen = {}
+    """Presses Run in the toolbox's dialog, which holds up its caller until it is closed."""
 
     def press():
         dialog = next(
@@ -53,7 +52,6 @@ def run_in_the_toolbox(user, open_it, change=None):
         )
         try:
             dialog.setParameters({**dialog.createProcessingParameters(), **(change or {})})
-            seen.update(dialog.createProcessingParameters())
             dialog.runButton().click()
             user.wait(300)
         finally:
@@ -62,7 +60,6 @@ def run_in_the_toolbox(user, open_it, change=None):
     QTimer.singleShot(1500, press)
     open_it()
     user.wait(2000)
-    return seen
 
 
 def test_all_options_takes_over_what_was_chosen_and_runs(loaded, tmp_path):

@@ -59,7 +59,6 @@ class TableView(QTableWidget):
         self.blockSignals(True)
         self.setRowCount(len(shown))
         self.setColumnCount(shown.shape[1])
-        self.setHorizontalHeaderLabels(list(shown))
         for column, (name, values) in enumerate(shown.items()):
             to_right = values.dtype.kind in "fiu" or shown is not frame
             # Text would run into the number on its left.
@@ -67,8 +66,9 @@ class TableView(QTableWidget):
             side = (
                 Qt.AlignmentFlag.AlignRight if to_right else Qt.AlignmentFlag.AlignLeft
             ) | Qt.AlignmentFlag.AlignVCenter
-            self.horizontalHeaderItem(column).setTextAlignment(side)
-            self.horizontalHeaderItem(column).setText(gap + name)
+            header = QTableWidgetItem(gap + name)
+            header.setTextAlignment(side)
+            self.setHorizontalHeaderItem(column, header)
             for row, value in enumerate(values.tolist()):
                 item = QTableWidgetItem(
                     gap + value
