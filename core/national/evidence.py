@@ -41,7 +41,7 @@ def read_columns(
         )
         values, unreadable = cells.numbers(table, column)
         frame[name] = np.where(unreadable, -1, values) * names.unit_factor(
-            names.split_unit(column or "")[1], table.source
+            names.stated_unit(column or ""), table.source
         )
     wrong = ~(frame[list(needed)] >= 0).all(axis=1) | (frame[list(optional)] < 0).any(axis=1)
     if wrong.any():

@@ -95,6 +95,12 @@ def _reduced(series: Series, options: ReadOptions, progress: Progress) -> Series
     series = series.take(np.argsort(calendar.minutes(series.dates), kind="stable"))
     if not len(series.values):
         return series
+    clashes = (np.diff(calendar.minutes(series.dates)) == 0) & (np.diff(series.values) != 0)
+    if clashes.sum() > len(series.values) / 5:
+        progress.warn(
+            f"{series.source}, gauge {series.id}: many dates have several different values, and the largest "
+            "counts. If they are of different gauges or quantities, separate them."
+        )
     days, years = (
         calendar.days(series.dates).astype(int),
         calendar.hydrological_years(series.dates, options.year_start),

@@ -34,7 +34,8 @@ TIME = re.compile(
 COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[/T ]?(\d\d)(\d\d)(?:\d\d)?)?", re.A)
 SPREADSHEET_DAY = re.compile(r"\d{5}(?:\.\d+)?", re.A)
 SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
-UNKNOWN = (0, 0, 0, 0, False)
+SETTLED, SLASHES, DOTS = range(3)
+UNKNOWN = (0, 0, 0, 0, SETTLED)
 LAST_YEAR = 9999
 
 
@@ -44,9 +45,12 @@ def parse_dates(
     """What is no date gives a row of zeros. `years`, where known, settle the century of a two-digit year."""
     codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
     parts = np.array([_parts(cell) for cell in distinct], dtype=np.int64).reshape(-1, 5)
-    open_order = parts[:, 4] > 0
-    if open_order.any() and _order(parts[open_order], distinct[open_order], source, order) == "dmy":
-        parts[open_order, 1:3] = parts[open_order][:, [2, 1]]
+    for marks in (SLASHES, DOTS):
+        own = parts[:, 4] == marks
+        # With dots the day comes first, unless the dates or the user say otherwise.
+        usual = marks == DOTS and order == "auto" and (parts[own, 1] > 12).sum() >= (parts[own, 2] > 12).sum()
+        if own.any() and (usual or _order(parts[own], distinct[own], source, order) == "dmy"):
+            parts[own, 1:3] = parts[own][:, [2, 1]]
     dates = parts[codes, :4]
     short = dates[:, 0] < 0
     if short.any():
@@ -66,17 +70,17 @@ def checked(dates: np.ndarray) -> np.ndarray:
     return dates * ~overflows[:, None]
 
 
-def _parts(cell: str) -> tuple[int, int, int, int, bool]:
-    """Year (less 100 if it has two digits), month, day, minute, and whether month and day may be swapped."""
+def _parts(cell: str) -> tuple[int, int, int, int, int]:
+    """Year (less 100 if it has two digits), month, day, minute, and the marks if day may precede month."""
     if len(cell) > 50:
         return UNKNOWN
     compact = COMPACT.fullmatch(cell)
     if compact:
         year, month, day, hour, minute = (int(part or 0) for part in compact.groups())
-        return year, month, day, 60 * hour + minute, False
+        return year, month, day, 60 * hour + minute, SETTLED
     if SPREADSHEET_DAY.fullmatch(cell):
         moment = SPREADSHEET_EPOCH + datetime.timedelta(minutes=round(float(cell) * 1440))
-        return moment.year, moment.month, moment.day, 60 * moment.hour + moment.minute, False
+        return moment.year, moment.month, moment.day, 60 * moment.hour + moment.minute, SETTLED
     time, minute = TIME.search(cell) if ":" in cell else None, 0
     if time:
         hour = int(time[1]) % 12 + 12 * (time[3].lower() == "p") if time[3] else int(time[1])
@@ -92,17 +96,14 @@ def _parts(cell: str) -> tuple[int, int, int, int, bool]:
     )
     if len(digits[0]) == 4:
         values = [values[0], *([month] if month else []), *values[1:], 0, 0]
-        return (values[0], values[1], values[2], minute, False) if len(values) <= 5 else UNKNOWN
+        return (values[0], values[1], values[2], minute, SETTLED) if len(values) <= 5 else UNKNOWN
     year = values[-1] - 100 * (len(digits[-1]) <= 2)
     if month and len(values) <= 2:
-        return year, month, values[0] if len(values) == 2 else 0, minute, False
+        return year, month, values[0] if len(values) == 2 else 0, minute, SETTLED
     if len(values) == 2 and year > 0:
-        return year, values[0], 0, 0, False
+        return year, values[0], 0, 0, SETTLED
     if len(values) == 3:
-        # With dots, the day comes first everywhere.
-        if "." in cell:
-            return year, values[1], values[0], minute, False
-        return year, values[0], values[1], minute, True
+        return year, values[0], values[1], minute, DOTS if "." in cell else SLASHES
     return UNKNOWN
 
 

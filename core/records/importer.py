@@ -147,9 +147,13 @@ def _name(item: Source) -> str:
 
 
 def _read(item: Source, options: ReadOptions, progress: Progress) -> Content:
-    content = [item] if isinstance(item, Table) else files.read_content(item, options, progress)
+    decoding = Progress()
+    content = [item] if isinstance(item, Table) else files.read_content(item, options, decoding)
+    agency = agencies.recognise(content) if isinstance(content, str) else None
+    for warning in () if agency in agencies.IN_LATIN_1 else decoding.warnings:
+        progress.warn(warning)
     if isinstance(content, str):
-        if agencies.recognise(content):
+        if agency:
             return agencies.read(content, _name(item), options, progress)
         content = [files.text_table(content, _name(item))]
     tables = [table for table in content if has_records(table)] or content[:1]
@@ -158,7 +162,10 @@ def _read(item: Source, options: ReadOptions, progress: Progress) -> Content:
     for table in content:
         if not any(table is used for used in tables):
             progress.warn(f"{table.source} has no years or dates, and gave no records.")
-    return Content([series for table in tables for series in table_series(table, options, progress)])
+    found = [series for table in tables for series in table_series(table, options, progress)]
+    if not found:
+        raise InputError(f"{_name(item)} names no gauge. Give it the columns id, year and value.")
+    return Content(found)
 
 
 def _summary(series: Series) -> dict[str, object]:

@@ -47,7 +47,7 @@ KNOWN = {spelling for spellings in SPELLINGS.values() for spelling in spellings.
 CUBIC_FOOT = 0.3048**3
 FLOW_UNITS = {
     **dict.fromkeys(("m3s", "m3s1", "m3sec", "cumec", "cumecs", "cms", "cbms", "cubicmeterpersecond"), 1.0),
-    **dict.fromkeys(("ft3s", "cfs", "cusecs", "cubicfeetpersecond"), CUBIC_FOOT),
+    **dict.fromkeys(("ft3s", "cfs", "ft3sec", "cufts", "cusecs", "cubicfeetpersecond"), CUBIC_FOOT),
     **dict.fromkeys(("ls", "ls1", "lps", "dm3s"), 0.001),
     **dict.fromkeys(("mlday", "mld"), 1 / 86.4),
     "m3h": 1 / 3600,
@@ -56,6 +56,10 @@ FLOW_UNITS = {
 AREA_UNITS = {"km2": 1.0, "sqkm": 1.0, "m2": 1e-6, "ha": 0.01, "mi2": 2.589988, "sqmi": 2.589988}
 RAIN_UNITS = {"mm": 1.0, "mmd": 1.0, "mmday": 1.0, "in": 25.4, "inches": 25.4}
 UNITS = {**FLOW_UNITS, **AREA_UNITS, **RAIN_UNITS}
+# What is plainly a unit, though perhaps not one that we convert.
+ANY_UNIT = re.compile(r"(m|ft|dm)3.*|.*/ ?(s|sec|second|min|h|hr|d|day)\b.*|m|cm|ft|feet|kcfs|mgd|gpm")
+# The US Geological Survey's names for discharge, which it gives in cubic feet a second.
+IN_CUBIC_FEET = re.compile(r"peak_va|.*_00060(_0000\d)?")
 
 
 def plain(text: str) -> str:
@@ -73,6 +77,20 @@ def split_unit(header: str) -> tuple[str, str]:
         if name.endswith(unit) and name[: -len(unit)] in KNOWN:
             return name[: -len(unit)], unit
     return name, ""
+
+
+def stated_unit(header: str) -> str:
+    """The unit that a column of flows or rainfall names anywhere in its header, or empty text."""
+    text, usual = unicodedata.normalize("NFKC", str(header)).casefold().strip(), split_unit(header)[1]
+    if usual in UNITS:
+        return usual
+    if IN_CUBIC_FEET.fullmatch(text):
+        return "cfs"
+    for word in re.split(r"[\s_,()\[\]]+", text)[1:]:
+        if plain(word) in FLOW_UNITS and len(word) > 2:
+            return plain(word)
+    bracketed = (part.strip() for part in re.findall(r"[(\[]([^()\[\]]{1,30})", text))
+    return next((part for part in bracketed if plain(part) in UNITS or ANY_UNIT.fullmatch(part)), "")
 
 
 def is_known(header: str) -> bool:
@@ -121,6 +139,7 @@ def unit_factor(unit: str, where: str, known: dict[str, float] | None = None) ->
     known = known or {**FLOW_UNITS, **RAIN_UNITS}
     if plain(unit) and plain(unit) not in known:
         raise InputError(
-            f"{where}: the unit '{unit}' is not one of {listing(known, 30)}. Convert the values."
+            f"{where}: the unit '{unit}' is not one of {listing(known, 30)}. "
+            "Choose another column, or convert the values."
         )
     return known.get(plain(unit), 1.0)

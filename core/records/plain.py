@@ -19,6 +19,8 @@ from .options import ReadOptions, option
 from .series import ANNUAL, CONTINUOUS, PEAK, POT, Series, judge_step, make_series
 
 NOT_GAUGES = ("year", "month", "day", "date", "flags", "kind", "used", "status", "unit", "name")
+FLOW_WORDS = ("flow", "discharge", "q", "streamflow", "abfluss", "durchfluss", "debit", "caudal", "portata")
+VALUE_UNITS = {"", *names.FLOW_UNITS, *names.RAIN_UNITS}
 
 
 def has_records(table: Table) -> bool:
@@ -30,6 +32,7 @@ def table_series(table: Table, options: ReadOptions, progress: Progress) -> list
         raise InputError(
             f"{table.source} has no rows. Check its filter and selection, or choose another table."
         )
+    table = _one_quantity(table, progress)
     id_column = names.find(table, "id", chosen=options.id_column)
     value_column = names.find(table, "peak", "mean", chosen=options.value_column)
     if id_column and not value_column and len(_year_columns(table)) > 2:
@@ -39,7 +42,7 @@ def table_series(table: Table, options: ReadOptions, progress: Progress) -> list
     rows = _Rows(table, options, progress)
     everything = np.arange(len(table.frame))
     if not value_column:
-        columns = [name for name in table.attributes if name not in rows.own_columns]
+        columns = _gauge_columns(table, rows.own_columns, options, progress)
         found = [rows.series(name, _gauge_of(name), everything, rows.values(name)) for name in columns]
         if rows.is_stacked() or not found:
             raise names.missing_column(table, "id' or 'value")
@@ -60,6 +63,36 @@ def table_series(table: Table, options: ReadOptions, progress: Progress) -> list
             f"{table.source}, row {listing(table.frame.index[nameless])}: a value has no id. Fill it in."
         )
     return [rows.series(value_column, gauge, members, values) for gauge, members in groups.items()]
+
+
+def _one_quantity(table: Table, progress: Progress) -> Table:
+    """Without the rows of water levels, where a column tells them from those of flows."""
+    column = names.optional(table, "param", "parameter")
+    quantities = cells.texts(table, column)
+    distinct = sorted(name for name in set(quantities) if name.lower() not in cells.NOTHING)
+    if len(distinct) < 2:
+        return table
+    flows = [name for name in distinct if names.split_unit(name)[0] in FLOW_WORDS]
+    if distinct == ["1", "2"] and names.optional(table, "sym"):  # as the Water Survey of Canada codes them
+        flows = ["1"]
+    if len(flows) != 1:
+        raise InputError(
+            f"{table.source} mixes {listing(distinct)} in column {column}. Keep the rows of one of them."
+        )
+    progress.warn(f"{table.source}: only the rows whose {column} is {flows[0]} are read.")
+    return replace(table, frame=table.frame[quantities == flows[0]])
+
+
+def _gauge_columns(table: Table, taken: set, options: ReadOptions, progress: Progress) -> list[str]:
+    columns = [name for name in table.attributes if name not in taken]
+    foreign = [
+        name
+        for name in columns
+        if not options.unit and names.plain(names.stated_unit(name)) not in VALUE_UNITS
+    ]
+    if foreign:
+        progress.warn(f"{table.source}: column {listing(foreign)} is not read: its unit is not one of flow.")
+    return [name for name in columns if name not in foreign]
 
 
 def _gauge_of(header: str) -> str:
@@ -137,13 +170,9 @@ class _Rows:
 
     def values(self, column: str) -> tuple[np.ndarray, np.ndarray]:
         values, unreadable = cells.numbers(self.table, column, self.options)
-        stated = names.split_unit(column)[1]
-        if stated in names.UNITS or re.match("(m|ft|dm)3", stated):
-            units = np.where(self.units == "", stated, self.units)
-        else:
-            units = self.units
-        codes, distinct = pd.factorize(units)
-        factors = [names.unit_factor(self.options.unit or unit, self.table.source) for unit in distinct]
+        codes, distinct = pd.factorize(np.where(self.units == "", names.stated_unit(column), self.units))
+        where = f"{self.table.source}, column {column}"
+        factors = [names.unit_factor(self.options.unit or unit, where) for unit in distinct]
         negative = values < 0
         if negative.any():
             held = listing((f"{value:g}" for value in np.unique(values[negative])), 3)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from dataclasses import replace
 from typing import Callable
@@ -19,7 +20,7 @@ FORMATS: dict[str, tuple[str, Callable[[File], Content]]] = {
     "winfap": (r"^\[STATION NUMBER\]", britain.winfap),
     "feh-xml": (r"<CatchmentDescriptors\b", britain.feh_xml),
     "nrfa": (r"^\"?station\"?,\"?id\"?,(?s:.*)^\"?dataType\b", britain.nrfa_series),
-    "usgs-rdb": (r"^agency_cd\tsite_no\t", america.usgs_rdb),
+    "usgs-rdb": (america.RDB_HEADER, america.usgs_rdb),
     "watstore": (r"^[HN]\d{8}.*\n(?:.*\n){0,4}3\d{8}", america.watstore),
     "camels": (r"\A\s*\d{8} +\d{4} +\d\d? +\d\d? +-?\d+\.\d+ +[A-Z]", america.camels),
     "hydat": (r"^ *\"?ID\"?, ?\"?PARAM\"?,", america.hydat),
@@ -30,6 +31,7 @@ FORMATS: dict[str, tuple[str, Callable[[File], Content]]] = {
     "bom": (r"\A#,\"?Australian Bureau of Meteorology", others.bom),
     "zrxp": (r"^#(?:ZRXP|.*\|\*\|)", others.zrxp),
 }
+IN_LATIN_1 = ("ehyd", "gkd", "grdc")  # as published, so that reading them so is no guess
 
 
 def recognise(text: str) -> str | None:
@@ -42,7 +44,7 @@ def read(text: str, source: str, options: ReadOptions, progress: Progress) -> Co
     name = str(recognise(text))
     try:
         content = FORMATS[name][1](File(text, source, options, progress))
-    except (ValueError, IndexError, KeyError, OverflowError) as error:
+    except (ValueError, IndexError, KeyError, OverflowError, csv.Error) as error:
         raise InputError(
             f"{source} looks like a {name} file but is damaged ({error}). Download it again."
         ) from None

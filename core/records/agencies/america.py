@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -9,12 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.crs import WGS84
+from ...base.errors import InputError
 from .. import dates as calendar
 from ..names import AREA_UNITS
 from ..series import ANNUAL, CONTINUOUS, DAILY_MEAN, PEAK, Content, Series
 from .common import File, cell, degrees, number
 
 US_YEAR_START = 10
+# Also as R or a spreadsheet saves it again: with commas or semicolons, quotes, and row numbers first.
+RDB_HEADER = r'^(?:"?"?[,;])?"?agency_cd"?([\t,;])"?site_no\b'
 UNUSED_PEAK_CODES = {
     "7": "historical peak, outside the gauged record",
     "O": "opportunistic peak, outside the gauged record",
@@ -33,7 +37,16 @@ def _us_peaks(file: File, gauge: str, dates: list[str], values: list[str], codes
         next((reason for code, reason in UNUSED_PEAK_CODES.items() if code in text), "") for text in codes
     ]
     series = file.series(
-        gauge, dates, values, "ft3/s", ANNUAL, PEAK, flags=codes, unused=unused, own_year_start=US_YEAR_START
+        gauge,
+        dates,
+        values,
+        "ft3/s",
+        ANNUAL,
+        PEAK,
+        file.options.date_order,
+        flags=codes,
+        unused=unused,
+        own_year_start=US_YEAR_START,
     )
     without_flow = calendar.date_texts(series.dates[np.isnan(series.values)])
     if without_flow:
@@ -46,17 +59,25 @@ def _us_peaks(file: File, gauge: str, dates: list[str], values: list[str], codes
     return replace(series, years=years, kinds=np.where(daily, DAILY_MEAN, series.kinds))
 
 
+def _rdb_cell(row: list[str], position: int) -> str:
+    """R writes NA for a gap. A spreadsheet may group thousands, which `number` would take for decimals."""
+    text = cell(row, position)
+    return "" if text == "NA" else text.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else text
+
+
 def usgs_rdb(file: File) -> Content:
     named = re.findall(r"^#\s+USGS (\d+) (.+)$", file.text, re.M)
     content = Content(gauges=[{"id": gauge, "name": name.strip()} for gauge, name in named])
-    for block in re.split(r"^(?=agency_cd\t)", file.text, flags=re.M)[1:]:
-        header, *rows = (
-            line.split("\t") for line in block.split("\n") if line.strip() and not re.match(r"#|\d+s\t", line)
+    starts = list(re.finditer(RDB_HEADER, file.text, re.M | re.I))
+    for start, end in zip(starts, [*(later.start() for later in starts[1:]), None]):
+        lines = file.text[start.start() : end].split("\n")
+        header, *rows = csv.reader(
+            (line for line in lines if line.strip(",;\t ") and not re.match(r'"?#|\d+s[\t,;]', line)),
+            delimiter=start[1],
         )
-        for gauge, own in _by_gauge(rows, 1).items():
-            columns = {
-                name.strip(): [cell(row, position) for row in own] for position, name in enumerate(header)
-            }
+        header = [name.strip().lower() for name in header]
+        for gauge, own in _by_gauge(rows, header.index("site_no")).items():
+            columns = {name: [_rdb_cell(row, at) for row in own] for at, name in enumerate(header)}
             if "peak_va" in columns:
                 content.series.append(
                     _us_peaks(file, gauge, columns["peak_dt"], columns["peak_va"], columns["peak_cd"])
@@ -69,13 +90,12 @@ def usgs_rdb(file: File) -> Content:
                 for name in columns
                 if name.endswith(end)
             ]
-            chosen = header[file.column(header, *flows)].strip()
+            chosen = header[file.column(header, *flows)]
             kind = PEAK if chosen.endswith("_00001") else ""
             flags = columns.get(f"{chosen}_cd", "")
+            dates, order = columns.get("datetime") or columns["date"], file.options.date_order
             content.series.append(
-                file.series(
-                    gauge, columns["datetime"], columns[chosen], "ft3/s", CONTINUOUS, kind, flags=flags
-                )
+                file.series(gauge, dates, columns[chosen], "ft3/s", CONTINUOUS, kind, order, flags=flags)
             )
     return content
 
@@ -126,12 +146,34 @@ def hydat(file: File) -> Content:
         for line in lines
         if cell(line, 1).upper() == "PARAM"
     )
-    date, value = header.index("date"), file.column(header, "flow", "value")
-    content = Content()
     # Parameter 1 is discharge and 2 is water level.
-    for gauge, rows in _by_gauge([line for line in lines if cell(line, 1) == "1"], 0).items():
-        dates, values, flags = (
-            [cell(row, position) for row in rows] for position in (date, value, value + 1)
+    gauges = _by_gauge([line for line in lines if cell(line, 1) == "1"], 0)
+    if not gauges:
+        raise InputError(f"{file.source} holds no discharge (PARAM 1). Download the station's flows.")
+    return Content(
+        [
+            file.series(gauge, dates, values, "m3/s", CONTINUOUS, flags=flags)
+            for gauge, rows in gauges.items()
+            for dates, values, flags in [zip(*_hydat_days(file, header, rows))]
+        ]
+    )
+
+
+def _hydat_days(file: File, header: list[str], rows: list[list[str]]) -> list[tuple[str, str, str]]:
+    """Dates, values and symbols: from a row a day, or from a value and a symbol for each month."""
+    date = next((at for at, name in enumerate(header) if name.startswith("date")), None)
+    if date is not None:
+        value = file.column(header, "flow", "value")
+        return [(cell(row, date), cell(row, value), cell(row, value + 1)) for row in rows]
+    if "dd" not in header or "jan" not in header:
+        raise InputError(
+            f"{file.source} holds no daily flows by date. Download them in the Date-Data format, or save "
+            "the peaks as a table of id, year and value."
         )
-        content.series.append(file.series(gauge, dates, values, "m3/s", CONTINUOUS, flags=flags))
-    return content
+    year, day, january = (header.index(name) for name in ("year", "dd", "jan"))
+    return [
+        (f"{cell(row, year)}-{month}-{cell(row, day)}", cell(row, at), cell(row, at + 1))
+        for row in rows
+        for month, at in enumerate(range(january, january + 24, 2), 1)
+        if re.search(r"\d", cell(row, at))
+    ]

@@ -66,9 +66,10 @@ class File:
         unit: str,
         step: str = "",
         kind: str = "",
+        order: str = "dmy",
         **more: Any,
     ) -> Series:
-        parsed = calendar.parse_dates(np.array(dates, dtype=object), self.source, "dmy")
+        parsed = calendar.parse_dates(np.array(dates, dtype=object), self.source, order)
         if not parsed[:, 0].all():
             raise ValueError(f"'{dates[int(parsed[:, 0].argmin())][:30]}' is no date")
         if not gauge:

@@ -1,3 +1,5 @@
+import calendar
+import csv
 import datetime
 
 import numpy as np
@@ -186,3 +188,80 @@ def test_the_table_of_curves_is_told_from_that_of_gauges(tmp_path):
 def test_a_spreadsheets_days_are_not_taken_for_hours(tmp_path):
     (tmp_path / "flood.csv").write_text("time,flow\n38365,1\n38365.25,9\n38366,2\n")
     assert observed_shape(files.read_table(tmp_path / "flood.csv")).hours.tolist() == [0, 6, 24]
+
+
+@pytest.mark.parametrize(
+    "header", ["peak_va", "Flow (annual peak) (cfs)", '"Flow (peak, ft³/s)"', "Q [cu ft/s]", "flow_cfs"]
+)
+def test_a_unit_is_found_anywhere_in_the_header(read, header):
+    assert read(f"id,year,{header}\nA,2000,1000\n")["value"][0] == pytest.approx(1000 * TO_SI["ft3/s"])
+
+
+@pytest.mark.parametrize("header", ["Q (l/s/km2)", "Flow (kcfs)", "Value (m)", "Flow (gal/min)"])
+def test_a_unit_that_we_cannot_convert_is_refused(read, header):
+    with pytest.raises(InputError, match="the unit"):
+        read(f"id,year,{header}\nA,2000,1000\n")
+
+
+def test_a_column_for_each_gauge_may_state_its_unit_and_a_level_is_no_gauge(read):
+    progress = Progress()
+    frame = read("year,Eden (upper),Lune l/s,Water level (daily av.) (m)\n2000,5,7000,2\n", progress)
+    assert used(frame) == [["Eden (upper)", 2000, 5], ["Lune l/s", 2000, 7]]
+    assert "Water level" in progress.warnings[0]
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_us_peaks_that_were_saved_again_keep_their_unit_and_codes(tmp_path, separator):
+    path = shared("data/agency-files/usgs-peaks/Data_03335500_raw.txt")
+    table = pd.read_csv(path, sep="\t", comment="#", dtype=str).iloc[1:]
+    table.to_csv(tmp_path / "peaks.csv", sep=separator, quoting=csv.QUOTE_ALL, na_rep="NA")
+    pd.testing.assert_frame_equal(import_records(tmp_path / "peaks.csv").maxima, import_records(path).maxima)
+
+
+@pytest.mark.parametrize(
+    ("header", "flow", "level"), [("PARAM,SYM", "1,", "2,"), ("Parameter,Symbol", "Flow,", "Level,")]
+)
+def test_water_levels_among_the_flows_are_left_out(read, header, flow, level):
+    assert used(read(f"{header},id,year,value\n{flow},A,2000,5\n{level},A,2000,312\n")) == [["A", 2000, 5]]
+
+
+def test_a_series_with_two_values_a_date_is_warned_of(read):
+    progress = Progress()
+    read(
+        "id,date,flow\n" + "".join(f"A,2000-01-{day},{q}\n" for day in range(1, 20) for q in (5, 312)),
+        progress,
+    )
+    assert "several different values" in progress.warnings[0]
+
+
+def test_canadian_flows_with_a_column_for_each_month(read):
+    """The layout is that of the Water Office's description of its CSV files."""
+    days = pd.Series(np.arange(1.0, 366), pd.date_range("2001-01-01", "2001-12-31"))
+    rows = (
+        f"01AB001,{param},1,2001,{day},"
+        + ",".join(
+            f"{days.get(f'2001-{month:02d}-{day:02d}', np.nan) * param},".replace("nan", "")
+            for month in range(1, 13)
+        )
+        for param in (1, 2)
+        for day in range(1, 29)
+    )
+    months = ",".join(f"{name},SYM" for name in calendar.month_abbr[1:])
+    frame = read("\n".join([f" ID,PARAM,TYPE,YEAR,DD,{months}", *rows]), year_start=1)
+    assert used(frame) == [["01AB001", 2001, 362]] and frame["date"][0] == "2001-12-28"
+
+
+def test_dates_with_dots_may_have_the_month_first(read):
+    content = "id,date,value\na,03.10.1990,1\n"
+    assert read(content)["date"][0] == "1990-10-03"
+    assert (
+        read(content, date_order="mdy")["date"][0]
+        == read(content + "a,12.31.1995,2\n")["date"][0]
+        == "1990-03-10"
+    )
+
+
+def test_a_format_that_is_published_in_latin_1_is_read_without_a_warning():
+    progress = Progress()
+    import_records(shared("data/agency-files/gkd/gkd_abfluss_15325004.csv"), progress=progress)
+    assert not progress.warnings
