@@ -63,6 +63,7 @@ class RasterFile:
     east_first: bool
     scale: float
     offset: float
+    unit: str
 
     @property
     def name(self) -> str:
@@ -91,7 +92,8 @@ class RasterFile:
 def open_raster(path: PathLike) -> RasterFile:
     path = os.fspath(path)
     with _reading(path, "a raster"):
-        (x, step_x, skew_x, y, skew_y, step_y), (rows, columns), crs, scale, offset = backend().describe(path)
+        transform, (rows, columns), crs, *meaning = backend().describe(path)
+    x, step_x, skew_x, y, skew_y, step_y = transform
     if not crs:
         raise InputError(
             f"{path} has no coordinate system, so its cells have no known size or place. "
@@ -101,7 +103,7 @@ def open_raster(path: PathLike) -> RasterFile:
         raise InputError(f"{path} is a rotated raster. Warp it to a north-up grid and run again.")
     west, north = min(x, x + columns * step_x), max(y, y + rows * step_y)
     grid = Grid(west, north, abs(step_x), abs(step_y), rows, columns, crs)
-    return RasterFile(path, grid, step_y > 0, step_x < 0, scale, offset)
+    return RasterFile(path, grid, step_y > 0, step_x < 0, *meaning)
 
 
 def write_raster(path: PathLike, raster: Raster, nodata: float = np.nan) -> None:

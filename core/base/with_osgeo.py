@@ -66,6 +66,7 @@ def describe(path: str) -> tuple:
             dataset.GetProjection(),
             band.GetScale() or 1,
             band.GetOffset() or 0,
+            band.GetUnitType(),
         )
 
 

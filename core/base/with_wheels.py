@@ -25,7 +25,14 @@ def describe(path: str) -> tuple:
             if not dataset.count:
                 raise OSError("it has no band")
             crs = dataset.crs.to_wkt() if dataset.crs else None
-            return dataset.transform.to_gdal(), dataset.shape, crs, dataset.scales[0], dataset.offsets[0]
+            return (
+                dataset.transform.to_gdal(),
+                dataset.shape,
+                crs,
+                dataset.scales[0],
+                dataset.offsets[0],
+                dataset.units[0] or "",
+            )
 
 
 def read_band(

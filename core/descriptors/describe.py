@@ -17,7 +17,7 @@ from ..base.grid import Raster
 from ..base.progress import Progress
 from ..base.table import Table
 from ..records import cells, names
-from ..terrain.dem import clear_fill_values
+from ..terrain.dem import to_metres
 from .classes import ClassMap
 from .zonal import AnyRaster, Layers, Zones, zonal_statistics
 
@@ -143,7 +143,7 @@ def _free_name(name: str, taken: set[str]) -> str:
 def _terrain(zones: Zones, dem: AnyRaster, areas: np.ndarray, progress: Progress) -> pd.DataFrame:
     def layers(strip: Raster) -> list[tuple[str, np.ndarray]]:
         if isinstance(dem, RasterFile):
-            clear_fill_values(strip, progress)
+            to_metres(strip, dem, progress)
         return [("elev", strip.values), ("slope", percent_slope(strip))]
 
     table = zonal_statistics(zones, dem, layers, progress, extremes="elev")

@@ -133,7 +133,9 @@ class MixedMethod:
             "its own GEV's upper bound lies below an observed flood"
             if gevs[1, 2] > 0 and gevs[1, 0] + gevs[1, 1] / gevs[1, 2] < self.network.sites.record[site]
             else "",
-            self.network.records.kind_note(gauge),
+            self.network.records.kind_note(gauge)
+            if self.network.sites.n[site]
+            else self.network.records.kinds_note(self.network.ids),
         )
         return MixedFit(site, gevs, precs, filtered, warning)
 

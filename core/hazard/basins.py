@@ -13,10 +13,11 @@ from ..base.grid import Raster
 from ..base.progress import Progress
 from ..descriptors.describe import LEAST_COVERAGE, Sources, describe
 from ..descriptors.zonal import Zones
+from ..terrain.contacts import contacts
 from ..terrain.d8 import FlowGrid
 from ..terrain.outlines import Outlines
 from ..terrain.tree import Tree
-from ..terrain.watersheds import labels_at_edges, watersheds
+from ..terrain.watersheds import watersheds
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Basins:
     descriptors: pd.DataFrame
     channels: pd.DataFrame
     is_cut: np.ndarray
+    touches_nodata: np.ndarray
 
     @property
     def centroid(self) -> np.ndarray:
@@ -74,9 +76,22 @@ def describe_basins(
             "channel_slope": 100 * fall / np.where(length > 0, length, np.nan),
         }
     )
-    at_edge, _ = labels_at_edges(sheds.labels, flow.directions)
-    is_cut = tree.sums(np.isin(np.arange(1, len(cells) + 1), list(at_edge))) > 0
-    return Basins(cells, tree, area, own_area, own_centre, pd.DataFrame(columns).round(9), channels, is_cut)
+    touching = contacts(sheds.labels, flow)
+    is_cut, touches_nodata = (
+        tree.sums(np.isin(np.arange(1, len(cells) + 1), list(labels))) > 0
+        for labels in (touching.edge, touching.void | touching.inland_border)
+    )
+    return Basins(
+        cells,
+        tree,
+        area,
+        own_area,
+        own_centre,
+        pd.DataFrame(columns).round(9),
+        channels,
+        is_cut,
+        touches_nodata,
+    )
 
 
 def _areas_and_centres(labels: np.ndarray, flow: FlowGrid) -> tuple[np.ndarray, np.ndarray]:

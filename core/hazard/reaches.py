@@ -16,6 +16,8 @@ from .anchoring import reach_tree
 from .estimators import Donors
 from .floods import Floods
 
+NODATA_NOTE = "the catchment touches nodata: if that cuts it, its floods are too low"
+
 
 def reach_frame(
     flow: FlowGrid,
@@ -56,6 +58,9 @@ def reach_frame(
         else ""
         for row in differs
     ]
+    # What lies above a sound gauge is whole.
+    vouched = basins.tree.nested(np.arange(count), donors.gauged) & (area[:, None] <= gauged)
+    doubts = np.where(basins.touches_nodata[:count] & ~vouched.any(axis=1), NODATA_NOTE, "").tolist()
     notes, has_floods = floods.notes or [""] * count, values.iloc[:, 0].notna()
     flags = pd.DataFrame(
         {
@@ -69,8 +74,8 @@ def reach_frame(
             ),
             "warning": pd.Series(
                 [
-                    join_notes(own, limit, note) if found else ""
-                    for found, own, limit in zip(has_floods, notes, held)
+                    join_notes(*own, note) if found else ""
+                    for found, *own in zip(has_floods, notes, doubts, held)
                 ],
                 dtype=object,
             ),

@@ -161,6 +161,7 @@ class IndexFlood:
         warning = join_notes(
             "ungauged: the index flood comes from a regression",
             f"{', '.join(outside)} outside the gauges' range" if outside else "",
+            self.network.records.kinds_note(sites.ids[donor] for donor in self.model.sites),
         )
         return {
             "index": value,

@@ -86,6 +86,11 @@ class Records:
     def kind_note(self, gauge: str) -> str:
         return "from daily means, which lie below flood peaks" if gauge in self.daily_gauges else ""
 
+    def kinds_note(self, donors: Iterable[str]) -> str:
+        """For an estimate that comes from other gauges."""
+        is_low = not self.daily_gauges.isdisjoint(donors)
+        return "some gauges give daily means, which lie below flood peaks" if is_low else ""
+
 
 def read_records(
     sources: Sources | pd.DataFrame,

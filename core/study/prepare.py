@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from ..records.gauges import STANDARD, gauge_table
 from ..records.ids import match_ids
 from ..records.importer import Source, import_records, read_gauges
 from ..records.maxima import read_records
+from ..records.options import option
 from ..terrain import catchments as terrain
 from ..terrain.d8 import FlowGrid
 from ..terrain.dem import check_fits_in_memory, read_dem
@@ -32,6 +34,11 @@ from ..terrain.snapping import OUTSIDE_DEM
 from . import store
 from .rivers import Terrain
 from .settings import Inputs, Settings
+
+FLAGGED_ADVICE = (
+    " They get at-site floods only. Check their positions and areas, give a larger DEM or your own polygons, "
+    f"or set {option('use_flagged')}."
+)
 
 
 @dataclass(frozen=True)
@@ -151,12 +158,18 @@ def prepare(inputs: Inputs, settings: Settings, progress: Progress) -> Prepared:
         settings.use_flagged,
     )
     described.frame["status"] = status
-    for kind, picked in (
-        ("lie outside the DEM", status == OUTSIDE_DEM),
-        ("have no sound catchment", ~np.isin(status, (OK, OUTSIDE_DEM))),
+    for kind, picked, advice in (
+        ("lie outside the DEM", status == OUTSIDE_DEM, ""),
+        (
+            "have no sound catchment",
+            ~np.isin(status, (OK, OUTSIDE_DEM)),
+            FLAGGED_ADVICE * (not settings.use_flagged),
+        ),
     ):
         if picked.any():
-            progress.warn(f"{picked.sum()} gauges {kind}: {listing(np.array(network.ids)[picked], 5)}.")
+            progress.warn(
+                f"{picked.sum()} gauges {kind}: {listing(np.array(network.ids)[picked], 5)}.{advice}"
+            )
     prepared = _with_descriptors(
         network,
         _with_catchments(network.gauges, described, derived, settings, progress),
@@ -246,6 +259,11 @@ def _with_descriptors(
     bounds = [choice.column for choice in (settings.bound, settings.nearer_bound) if choice and choice.column]
     network = replace(network, gauges=gauges)
     values = network.descriptors(list(dict.fromkeys([*chosen, *derived, *bounds])), progress)
+    clashing = [name for name in values if re.fullmatch(store.GAUGE_RESULTS, name)]
+    if clashing:
+        raise InputError(
+            f"The study has its own results named {listing(clashing)}. Rename that column or raster."
+        )
     frame = gauges.frame[list(STANDARD)].reset_index(drop=True)
     spelling = match_ids(settings.exclude, network.ids, "EXCLUDE", progress)
     unknown = [gauge for gauge in settings.exclude if spelling[gauge] not in network.sites.position]

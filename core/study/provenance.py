@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import InputError, listing
 from ..base.table import Table
 from ..descriptors.classes import PRESETS, read_classes
 from ..records.files import LAYER_MARK
@@ -56,6 +56,7 @@ def describe_inputs(inputs: Inputs, folder: Path) -> list[dict[str, Any]]:
                     "role": role,
                     "name": item.source if isinstance(item, Table) else Path(path).name,
                     "sha256": checksum(item),
+                    "is_file": not isinstance(item, Table),
                 }
                 records.append({**record, **(_places(path, folder) if path and role in SPATIAL else {})})
     return records
@@ -80,21 +81,30 @@ def spatial_inputs(records: list[dict[str, Any]], folder: Path, dem: str | None 
         elif role.endswith("_classes"):
             inputs = replace(inputs, **{role: record["classes"]})
         elif role in SPATIAL and not (role == "dem" and dem):
-            places = [os.path.normpath(folder / record["relative"])] if "relative" in record else []
-            places += [record["path"]] if "path" in record else []
-            found = next(
-                (
-                    path
-                    for path in places
-                    if "relative" not in record or os.path.exists(path.partition(LAYER_MARK)[0])
-                ),
-                None,
-            )
-            if found is None:
-                raise InputError(
-                    f"The study's {record['name']} is no longer at {record.get('path', 'hand')}. "
-                    "Put it back, or run the study again."
-                )
+            found = _found(record, folder)
             change: dict[str, Any] = {role: (*inputs.rasters, found) if role == "rasters" else found}
             inputs = replace(inputs, **change)
     return inputs
+
+
+def changes(records: list[dict[str, Any]], folder: Path, dem: str | None = None) -> str:
+    """A note on the spatial files that are not as the study read them, or empty text."""
+    changed = [
+        record["name"]
+        for record in records
+        if record["role"] in SPATIAL and record.get("is_file") and not (record["role"] == "dem" and dem)
+        if checksum(_found(record, folder)) != record["sha256"]
+    ]
+    return f"{listing(changed)} has changed since the study was made: run it again" if changed else ""
+
+
+def _found(record: dict[str, Any], folder: Path) -> str:
+    if "path" in record and "relative" not in record:
+        return record["path"]
+    for path in (os.path.normpath(folder / record["relative"]), record["path"]) if "path" in record else ():
+        if os.path.exists(path.partition(LAYER_MARK)[0]):
+            return path
+    raise InputError(
+        f"The study's {record['name']} is no longer at {record.get('path', 'hand')}. "
+        "Put it back, or run the study again."
+    )

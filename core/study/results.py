@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.columns import OK, quantile_column, quantile_columns
+from ..base.columns import OK, quantile_column, quantile_columns, sentence
 from ..base.errors import FloodEnvelopeError, InputError
 from ..base.geofiles import PathLike
 from ..base.progress import Progress
@@ -28,7 +28,7 @@ from ..report.methods import METHODS
 from ..terrain.dem import read_dem
 from . import store
 from .prepare import descriptor_sources, routed
-from .provenance import spatial_inputs
+from .provenance import changes, spatial_inputs
 from .region import Analysis, Region, Row
 from .rivers import Rivers, RiverSettings, Terrain, river_floods
 from .settings import Choice, Settings, from_plain
@@ -234,9 +234,17 @@ class Study:
         inputs = spatial_inputs(self.about["inputs"], self.folder.resolve(), dem)
         if inputs.dem is None:
             raise InputError("This study was made without a DEM, so it knows no rivers. Give one.")
-        heights = read_dem(inputs.dem, progress)
+        heights, warning = (
+            read_dem(inputs.dem, progress),
+            changes(self.about["inputs"], self.folder.resolve(), dem),
+        )
+        if warning:
+            progress.warn(sentence(warning))
         return Terrain(
-            heights, routed(inputs, heights, self.settings, progress), descriptor_sources(inputs, heights)
+            heights,
+            routed(inputs, heights, self.settings, progress),
+            descriptor_sources(inputs, heights),
+            warning,
         )
 
     def rivers(self, settings: RiverSettings, terrain: Terrain, progress: Progress) -> Rivers:

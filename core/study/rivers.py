@@ -41,6 +41,7 @@ class Terrain:
     dem: Raster
     flow: FlowGrid
     sources: Sources
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,6 @@ def river_floods(
     validation, errors = methods.validation(judged_periods, judged, _at_site(donors, judged_periods))
     method = floods.best_method(validation) if settings.method == floods.BEST else settings.method
     progress.step(0.7, "Estimating the floods of the reaches")
-    daily = (
-        "some gauges give daily means, which lie below flood peaks" if network.records.daily_gauges else ""
-    )
     gauges = {basin: network.ids[site] for basin, site in at_basin.items()}
     frame = reach_frame(
         flow,
@@ -124,7 +122,7 @@ def river_floods(
         methods.everywhere(method, settings.periods),
         settings.periods,
         lie_at_sea(terrain.dem, flow, cells),
-        daily,
+        network.records.kinds_note(network.ids),
     )
     layer = Table(anchored(frame, adopted, settings.periods), "rivers", flow.grid.crs, "MultiLineString")
     return Rivers(layer, validation.assign(chosen=validation["method"] == method), errors, cells)

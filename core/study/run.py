@@ -120,7 +120,7 @@ def _gauges_layer(region: Region, analyses: list[Analysis]) -> Table:
         record_flood=region.network.sites.record,
     )
     frame["membership"] = pd.Series([reason or OK for reason in region.membership], dtype=object)
-    frame = pd.concat([frame, adopted.drop(columns=[name for name in adopted if name in frame])], axis=1)
+    frame = pd.concat([frame, adopted], axis=1)
     places = frame[["x", "y"]].where(
         frame[["x", "y"]].notna().all(axis=1), pd.DataFrame(region.network.map_places, columns=["x", "y"])
     )

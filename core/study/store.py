@@ -35,6 +35,10 @@ LAYERS = (
     "rivers",
     "river_validation",
 )
+# The columns of the layer `gauges` that hold results, beside which the descriptors stand.
+GAUGE_RESULTS = (
+    r"n_years|mean_flood|record_flood|membership|adopted_method|h1|status|warning|q_[\d_]+(lo|hi)?"
+)
 
 
 def study_file(place: geofiles.PathLike) -> Path:

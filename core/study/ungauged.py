@@ -67,6 +67,7 @@ def ungauged_site(
     )
     beyond = own.index[(own < pool.min()) | (own > pool.max())]
     notes = (
+        terrain.warning,
         "" if status == OK else status,
         f"outside the range of the gauges: {listing(beyond)}" if len(beyond) else "",
     )

@@ -15,11 +15,14 @@ from ..base.errors import InputError, NoEstimate, listing
 from ..base.grid import Grid, Raster
 from ..base.progress import Progress
 from ..base.table import Table, result_frame
+from .contacts import contacts
 from .d8 import FlowGrid
 from .outlines import Outlines
 from .snapping import SNAP_RADIUS, Snap, areas_agree, snap
-from .watersheds import labels_at_edges, watersheds
+from .watersheds import watersheds
 
+# A DEM is often clipped along the divide. With this share of its reported area, a catchment is whole.
+WHOLE_SHARE = 0.97
 COLUMNS = [
     *("id", "name", "area_km2", "reported_area_km2", "area_ratio", "outlet_x", "outlet_y", "snap_distance_m"),
     *(
@@ -65,7 +68,7 @@ def delineate(
     outlets = np.array(sorted(at_cell))
     sheds = watersheds(flow, outlets, progress.part(0, 0.5))
     outlines = Outlines(sheds.labels, flow.grid)
-    at_edge, at_void = labels_at_edges(sheds.labels, flow.directions)
+    touching = contacts(sheds.labels, flow)
     for label, cell in enumerate(progress.part(0.5, 1).each(outlets.tolist()), 1):
         members, below, length = (
             sheds.members[label],
@@ -86,6 +89,8 @@ def delineate(
         ]
         for row, receiver in zip(sharing, receivers):
             twins = [other["id"] for other in sharing if other is not row]
+            at_border, is_whole = not touching.border.isdisjoint(members), row["area_ratio"] >= WHOLE_SHARE
+            may_be_cut = not touching.void.isdisjoint(members) or (at_border and not is_whole)
             row.update(
                 geometry=outline.wkb,
                 centroid_x=centroid_x,
@@ -94,13 +99,15 @@ def delineate(
                 channel_length_km=length / 1000,
                 channel_slope=100 * (top - bottom) / length if length else np.nan,
                 warning=join_notes(
-                    row["warning"], f"on the same cell as gauge {listing(twins)}" if twins else ""
+                    row["warning"],
+                    f"on the same cell as gauge {listing(twins)}" if twins else "",
+                    "it touches the nodata around the DEM, but has its reported area"
+                    if at_border and is_whole
+                    else "",
                 ),
                 status=join_notes(
-                    "" if at_edge.isdisjoint(members) else "the catchment is cut by the DEM's edge",
-                    ""
-                    if at_void.isdisjoint(members)
-                    else "the catchment touches a void (nodata), which may cut it",
+                    "" if touching.edge.isdisjoint(members) else "the catchment is cut by the DEM's edge",
+                    "the catchment touches a void (nodata), which may cut it" if may_be_cut else "",
                     _mismatch(row),
                 )
                 or OK,

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 from shapely import wkb
 
+from ..base import crs as systems
 from ..base import memory, shapes
 from ..base.columns import GEOMETRY
 from ..base.errors import InputError, listing
@@ -21,7 +23,7 @@ MOST_CELLS = 2_000_000_000  # cells are numbered in 32 bits
 # Nothing on land lies outside these heights, in metres or in feet.
 LOWEST, HIGHEST = -1500, 30_000
 FILL_VALUES_IN_RANGE = (-999, -999.9, 9999)
-BURN_DEPTH = 10.0
+BURN_DEPTH, FOOT = 10.0, 0.3048
 
 
 def check_fits_in_memory(file: RasterFile) -> None:
@@ -42,13 +44,25 @@ def read_dem(path: PathLike, progress: Progress | None = None) -> Raster:
     file = open_raster(path)
     check_fits_in_memory(file)
     dem = file.read()
-    clear_fill_values(dem, progress or Progress())
+    to_metres(dem, file, progress or Progress())
     if np.isnan(dem.values).all():
         raise InputError(f"{file.name} holds no heights: every cell is nodata.")
     return dem
 
 
-def clear_fill_values(dem: Raster, progress: Progress) -> None:
+def to_metres(dem: Raster, file: RasterFile, progress: Progress) -> None:
+    """In place, for what was read from `file`."""
+    _clear_fill_values(dem, progress)
+    if re.search(r"\b(ft(us)?|f[oe]{2}t)(\b|_)", file.unit, re.I):
+        dem.values[...] *= FOOT
+    elif not file.unit and abs(systems.metres_per_unit(file.grid.crs) - FOOT) < 1e-3:
+        progress.warn(
+            f"{file.name} has coordinates in feet and states no unit for its heights, which are taken as "
+            "metres. If they are feet, elevations and slopes come out too large: multiply the DEM by 0.3048."
+        )
+
+
+def _clear_fill_values(dem: Raster, progress: Progress) -> None:
     heights = dem.values
     if np.fmin.reduce(heights, axis=None) < -500 or np.fmax.reduce(heights, axis=None) > 9000:
         fill = (

@@ -60,12 +60,3 @@ def _upstream_first(next_downstream: np.ndarray) -> np.ndarray:
     while below.any():
         depth, below = depth + (below > 0), next_downstream[below]
     return np.argsort(-depth, kind="stable")[: np.count_nonzero(depth)]
-
-
-def labels_at_edges(labels: np.ndarray, directions: np.ndarray) -> tuple[set[int], set[int]]:
-    """The labels that reach the raster's edge, and those that touch nodata within it."""
-    at_edge = np.r_[labels[1], labels[-2], labels[:, 1], labels[:, -2]]
-    void = np.pad(directions[1:-1, 1:-1] == d8.NODATA, 1)
-    void = void[:-2] | void[1:-1] | void[2:]
-    at_void = labels[1:-1, 1:-1][void[:, :-2] | void[:, 1:-1] | void[:, 2:]]
-    return set(np.unique(at_edge).tolist()), set(np.unique(at_void[at_void > 0]).tolist())

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +13,7 @@ from floodenvelope.core.descriptors.kriging import System
 from floodenvelope.core.hazard.anchoring import flagged, reach_tree
 from floodenvelope.core.hazard.basins import Basins
 from floodenvelope.core.hazard.covariances import RANGES_KM, catchment_parts
-from floodenvelope.core.hazard.reaches import flow_rasters, long_profile
+from floodenvelope.core.hazard.reaches import NODATA_NOTE, flow_rasters, long_profile
 from floodenvelope.core.study.rivers import RiverSettings
 from floodenvelope.core.terrain.rivers import lie_at_sea, reach_cells
 from floodenvelope.core.terrain.routing import route
@@ -47,7 +49,7 @@ def two_rivers():
         centres,
         pd.DataFrame(),
         pd.DataFrame(),
-        np.zeros(20, dtype=bool),
+        *np.zeros((2, 20), dtype=bool),
     )
 
 
@@ -183,3 +185,17 @@ def test_reaches_on_a_level_sea_are_told_from_those_on_land():
     columns = np.array([(cells % flow.width).mean() - 1 for cells in reaches])
     at_sea = lie_at_sea(dem, flow, reaches)
     assert at_sea[columns > 42].all() and not at_sea[columns < 39].any() and 0 < at_sea.mean() < 1
+
+
+def test_reaches_below_a_void_are_warned_of_and_those_on_the_coast_are_not(by_method, example_study, terrain):
+    whole = by_method["index_flood"]
+    frame = whole.reaches.frame
+    assert not frame["warning"].str.contains("nodata").any()
+    ungauged = reach_tree(frame).sums(frame["gauge_id"].notna().to_numpy()) == 0
+    largest = int(frame["area_km2"].where(ungauged).argmax())
+    row, column = np.divmod(whole.cells[largest][0], terrain.flow.width)
+    dem = replace(terrain.dem, values=terrain.dem.values.copy())
+    dem.values[row - 2 : row + 1, column - 2 : column + 1] = np.nan
+    holed = replace(terrain, dem=dem, flow=route(dem))
+    cut = example_study.rivers(RiverSettings("index_flood"), holed, Progress()).reaches.frame
+    assert 0 < cut["warning"].str.contains(NODATA_NOTE).mean() < 0.2

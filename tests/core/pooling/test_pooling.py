@@ -24,7 +24,7 @@ from floodenvelope.core.pooling.simulation import Simulator
 from floodenvelope.core.pooling.sites import Sites
 from floodenvelope.core.pooling.x10 import x10_test
 from floodenvelope.core.records.files import read_table
-from floodenvelope.core.records.maxima import read_records
+from floodenvelope.core.records.maxima import Records, read_records
 
 
 @pytest.fixture(scope="module")
@@ -194,3 +194,11 @@ def test_robust_discordancy_finds_outliers_that_mask_each_other():
     flagged = robust_distances(ratios) > ROBUST_LIMIT
     assert (homogeneity.discordancy(ratios)[:6] < 3).all() and flagged[:6].all() and flagged[6:].sum() <= 2
     assert np.mean([robust_distances(rng.normal(size=(100, 3))) > ROBUST_LIMIT for _ in range(10)]) < 0.06
+
+
+def test_an_ungauged_site_is_told_that_its_donors_are_daily_means():
+    gauged = making.network()
+    frame = gauged.records.frame.assign(kind="daily_mean")
+    joined = gauged.with_records(Records.from_frame(frame[frame["id"] != "1"]))
+    row = index_flood(joined, [Group("g", np.arange(1, 12), 0)], simulations=0).iloc[0]
+    assert row["index_source"] == "regression" and "daily means" in row["warning"]

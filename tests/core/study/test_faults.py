@@ -184,3 +184,12 @@ def test_bad_input_gets_one_message_and_no_folder(example, tmp_path, capsys, fau
     )
     errors = [line for line in capsys.readouterr().err.splitlines() if line.startswith("Error")]
     assert len(errors) == 1 and words in errors[0] and not (tmp_path / "out").exists()
+
+
+def test_a_descriptor_cannot_pass_for_a_result(earlier):
+    folder, _ = earlier
+    read_csv(folder / "gauges.csv").assign(q_100=range(12)).to_csv(folder / "gauges.csv", index=False)
+    with pytest.raises(InputError, match="own results named q_100"):
+        run_study(
+            Inputs(folder / "gauges.csv", folder / "maxima.csv"), folder, Settings(descriptors=("q_100",))
+        )

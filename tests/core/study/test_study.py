@@ -11,6 +11,7 @@ from shared_data import british, read_csv, reference
 from floodenvelope.__main__ import main
 from floodenvelope.core.base.columns import quantile_columns
 from floodenvelope.core.base.errors import InputError, NoEstimate
+from floodenvelope.core.base.geofiles import open_raster, write_raster
 from floodenvelope.core.base.progress import Progress
 from floodenvelope.core.pooling.homogeneity import Tester as H
 from floodenvelope.core.study.demo import EXAMPLE_SETTINGS, example_inputs
@@ -113,6 +114,14 @@ def test_a_point_on_a_river_is_estimated_as_the_gauge_there_is(example_study, ex
     assert "ungauged" in rows["mixed_bounded"]["warning"]
     with pytest.raises(NoEstimate):
         ungauged_site(example_study.region, terrain, *terrain.flow.grid.bounds[::3], crs, 60, Progress())
+
+
+def test_a_raster_that_changed_since_the_study_is_warned_of(copy):
+    assert not copy.terrain(Progress()).warning
+    path, progress = copy.folder / "inputs" / "rainfall.tif", Progress()
+    rain = open_raster(path).read()
+    write_raster(path, replace(rain, values=rain.values / 25.4))
+    assert "rainfall.tif has changed" in copy.terrain(progress).warning and progress.warnings
 
 
 def test_the_report_stands_alone_and_keeps_users_text_as_text(example, tmp_path):

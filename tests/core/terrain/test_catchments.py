@@ -92,3 +92,13 @@ def test_northern_england_matches_the_national_archive():
         < 100
     )
     assert (ours["elev"] - theirs["altbar_m"])[close].abs().median() < 2
+
+
+@pytest.mark.parametrize(("share", "is_sound"), [(1, True), (0.92, False), (np.nan, False)])
+def test_a_dem_clipped_along_the_divide_needs_the_reported_area(share, is_sound):
+    area = 33 * 21 * 0.01  # the valley's cells down to the gauge's row
+    clipped = DEM.values.copy()
+    clipped[:3] = clipped[:, :3] = clipped[:, -3:] = np.nan
+    table = gauges(UTM, id=["a"], x=[X], y=[Y[1]], area_km2=[area / share])
+    row = delineate(route(raster(clipped)), None, table, radius=0).frame.iloc[0]
+    assert (row["status"] == "ok") == is_sound and "nodata" in row["warning" if is_sound else "status"]

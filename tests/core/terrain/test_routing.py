@@ -195,3 +195,21 @@ def test_a_trees_sums_are_those_of_walking_down(picks):
         while node >= 0:
             counts[node], node = counts[node] + 1, below[node]
     np.testing.assert_array_equal(Tree.of(below).sums(np.ones(len(below))), counts)
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("ft", 0.3048), ("US survey foot", 0.3048), ("metre", 1), ("", 1)]
+)
+def test_heights_in_feet_become_metres_or_are_warned_of(tmp_path, unit, metres):
+    write_raster(tmp_path / "dem.tif", raster(valley()))
+    source = '<SimpleSource><SourceFilename relativeToVRT="1">dem.tif</SourceFilename></SimpleSource>'
+    path = vrt(
+        tmp_path / "dem.vrt",
+        valley().shape,
+        "2e6, 30, 0, 5e5, 0, -30",
+        f"<UnitType>{unit}</UnitType>{source}",
+    )
+    path.write_text(path.read_text().replace("EPSG:32632", "EPSG:2227"))
+    progress = Progress()
+    np.testing.assert_allclose(read_dem(path, progress).values, valley() * metres, rtol=1e-6)
+    assert len(progress.warnings) == (not unit)
